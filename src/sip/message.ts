@@ -1,0 +1,181 @@
+import { type BodyPart, bodyParts } from "./body.js";
+import { type CSeq, type NameAddress, parseCSeq, parseNameAddress, parseVia, type Via } from "./fields.js";
+import { parseParameterized, splitList } from "./parameters.js";
+import { parseSdp, type Sdp } from "./sdp.js";
+
+/** Every `line` in this folder counts the message's own lines, the start line being 0. */
+export interface Header {
+  /** Long form, lower case. */
+  readonly name: string;
+  /** Unfolded and trimmed. */
+  readonly value: string;
+  readonly line: number;
+}
+
+export interface Problem {
+  readonly code: "start-line" | "header-syntax" | "bare-lf" | "no-blank-line";
+  readonly message: string;
+  readonly line: number;
+}
+
+/** What the input did to a message before we saw it. None of this is the sender's doing. */
+export interface Evidence {
+  /** The text stops before the message did: a snap length, a lost fragment, a full log buffer. */
+  readonly cut?: boolean;
+  /** A log gave one line about the message. Any header in the text was worked out by the log's reader. */
+  readonly summary?: boolean;
+  /** Lines that a log shortened or masked. */
+  readonly obscuredLines?: readonly number[];
+  /** The text is a log's rendering, whose body may differ in length from the bytes that were sent. */
+  readonly transcribed?: boolean;
+}
+
+export interface StartLine {
+  readonly text: string;
+  readonly version: string;
+  readonly method: string | undefined;
+  readonly requestUri: string;
+  readonly status: number;
+  readonly reasonPhrase: string;
+}
+
+const NONE: readonly never[] = [];
+
+/** A request or response. Headers are indexed; their values are parsed when first asked for. */
+export class SipMessage {
+  /** Undefined in a response. */
+  readonly method: string | undefined;
+  /** 0 in a request. */
+  readonly status: number;
+  readonly callId: string;
+  readonly cseq: CSeq | undefined;
+  /** All that follows the empty line, whatever Content-Length says. */
+  readonly body: string;
+  /** False if headers may exist that the text does not show. */
+  readonly hasAllHeaders: boolean;
+
+  // null: not parsed yet.
+  private parsedFrom: NameAddress | undefined | null = null;
+  private parsedTo: NameAddress | undefined | null = null;
+  private parsedContact: NameAddress | undefined | null = null;
+  private parsedVia: Via | undefined | null = null;
+  private parsedSdp: Sdp | undefined | null = null;
+
+  constructor(
+    /** One character per byte. */
+    readonly text: string,
+    readonly startLine: StartLine,
+    readonly headers: readonly Header[],
+    bodyStart: number,
+    readonly bodyLine: number,
+    readonly problems: readonly Problem[],
+    readonly evidence: Evidence,
+  ) {
+    this.method = startLine.method;
+    this.status = startLine.status;
+    this.callId = this.value("call-id") ?? "";
+    this.cseq = parseCSeq(this.value("cseq") ?? "");
+    this.body = bodyStart < 0 ? "" : text.slice(bodyStart);
+    this.hasAllHeaders = !evidence.summary && (bodyStart >= 0 || !evidence.cut);
+  }
+
+  /** False if anything may exist that the text does not show. */
+  get isWhole(): boolean {
+    return !this.evidence.cut && !this.evidence.summary;
+  }
+
+  /** The first header of that name, which is given long and in lower case. */
+  header(name: string): Header | undefined {
+    for (const header of this.headers) if (header.name === name) return header;
+    return undefined;
+  }
+
+  value(name: string): string | undefined {
+    return this.header(name)?.value;
+  }
+
+  /** The items of a comma-separated header, over all its lines, in order (RFC 3261 7.3.1). */
+  list(name: string): readonly string[] {
+    let items: string[] | undefined;
+    for (const header of this.headers) {
+      if (header.name !== name) continue;
+      const more = splitList(header.value, ",");
+      if (items) for (const item of more) items.push(item);
+      else items = more;
+    }
+    return items ?? NONE;
+  }
+
+  /** Whether a list such as Supported or Require holds `token`, which is given in lower case. */
+  lists(name: string, token: string): boolean {
+    return this.list(name).some((item) => item.length === token.length && item.toLowerCase() === token);
+  }
+
+  get from(): NameAddress | undefined {
+    if (this.parsedFrom === null) this.parsedFrom = optionalAddress(this.value("from"));
+    return this.parsedFrom;
+  }
+
+  get to(): NameAddress | undefined {
+    if (this.parsedTo === null) this.parsedTo = optionalAddress(this.value("to"));
+    return this.parsedTo;
+  }
+
+  get fromTag(): string | undefined {
+    return this.from?.parameters.get("tag");
+  }
+
+  get toTag(): string | undefined {
+    return this.to?.parameters.get("tag");
+  }
+
+  /** The first Contact. */
+  get contact(): NameAddress | undefined {
+    if (this.parsedContact === null) this.parsedContact = optionalAddress(this.list("contact")[0]);
+    return this.parsedContact;
+  }
+
+  /** The top Via. */
+  get via(): Via | undefined {
+    if (this.parsedVia === null) this.parsedVia = parseVia(splitList(this.value("via") ?? "", ",")[0] ?? "");
+    return this.parsedVia;
+  }
+
+  get branch(): string | undefined {
+    return this.via?.parameters.get("branch");
+  }
+
+  /** Lower case, without parameters. */
+  get mediaType(): string | undefined {
+    const value = this.value("content-type");
+    return value === undefined ? undefined : parseParameterized(value).token;
+  }
+
+  /** The parts of a multipart body, or the body as the only part. */
+  get parts(): readonly BodyPart[] {
+    return this.body === "" ? NONE : bodyParts(this.value("content-type") ?? "", this.body, this.bodyLine);
+  }
+
+  /** The session description, also under a missing or wrong Content-Type: that is a defect of its own. */
+  get sdp(): Sdp | undefined {
+    if (this.parsedSdp === null) {
+      const part = this.parts.find(({ mediaType, text }) => mediaType === "application/sdp" || text.startsWith("v="));
+      this.parsedSdp = part?.text.trim() ? parseSdp(part.text, part.line, this.evidence.cut) : undefined;
+    }
+    return this.parsedSdp;
+  }
+
+  /** As a ladder shows it: `INVITE`, `200 OK`. */
+  get label(): string {
+    return this.method ?? `${this.status} ${this.startLine.reasonPhrase}`.trimEnd();
+  }
+
+  /** One line of the message, without its line end. */
+  lineText(line: number): string {
+    return this.text.split("\n", line + 1)[line]?.replace(/\r$/, "") ?? "";
+  }
+}
+
+function optionalAddress(value: string | undefined): NameAddress | undefined {
+  return value === undefined ? undefined : parseNameAddress(value);
+}

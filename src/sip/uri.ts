@@ -1,0 +1,91 @@
+import { parseHostPort } from "./host.js";
+import { NO_PARAMETERS, type Parameters, parseParameters } from "./parameters.js";
+
+/** A SIP (RFC 3261 19.1), tel (RFC 3966) or other URI. */
+export interface Uri {
+  /** Lower case. */
+  readonly scheme: string;
+  /** SIP: the user part with its own parameters. tel: the number. Other schemes: all after the colon. */
+  readonly user: string;
+  /** Canonical; "" unless the scheme is sip or sips. */
+  readonly host: string;
+  readonly port: number | undefined;
+  readonly parameters: Parameters;
+}
+
+const SCHEME = /^[A-Za-z][A-Za-z0-9+.-]*:[^\s]+$/;
+
+export function parseUri(text: string): Uri | undefined {
+  if (!SCHEME.test(text)) return undefined;
+  const colon = text.indexOf(":");
+  const scheme = text.slice(0, colon).toLowerCase();
+  if (scheme === "sip" || scheme === "sips") return parseSipUri(scheme, text, colon + 1);
+  const semicolon = scheme === "tel" ? text.indexOf(";") : -1;
+  return {
+    scheme,
+    user: text.slice(colon + 1, semicolon < 0 ? text.length : semicolon),
+    host: "",
+    port: undefined,
+    parameters: semicolon < 0 ? NO_PARAMETERS : parseParameters(text.slice(semicolon + 1)),
+  };
+}
+
+function parseSipUri(scheme: string, text: string, start: number): Uri | undefined {
+  const at = text.indexOf("@", start);
+  const hostStart = at < 0 ? start : at + 1;
+  const question = text.indexOf("?", hostStart);
+  const end = question < 0 ? text.length : question;
+  const semicolon = text.indexOf(";", hostStart);
+  const hostEnd = semicolon < 0 || semicolon > end ? end : semicolon;
+  const hostPort = parseHostPort(text.slice(hostStart, hostEnd));
+  if (!hostPort) return undefined;
+  return {
+    scheme,
+    user: at < 0 ? "" : text.slice(start, at),
+    host: hostPort.host,
+    port: hostPort.port,
+    parameters: hostEnd < end ? parseParameters(text.slice(hostEnd + 1, end)) : NO_PARAMETERS,
+  };
+}
+
+export function isSipUri(uri: Uri): boolean {
+  return uri.scheme === "sip" || uri.scheme === "sips";
+}
+
+/** RFC 3261 19.1.4: these never match a URI that lacks them. */
+const SIGNIFICANT_PARAMETERS = ["user", "ttl", "method", "maddr"];
+
+/** Equivalence by RFC 3261 19.1.4, and by RFC 3966 4 for tel. */
+export function sameUri(a: string, b: string): boolean {
+  if (a === b) return true;
+  const first = parseUri(a);
+  const second = parseUri(b);
+  if (!first || !second || first.scheme !== second.scheme) return false;
+  if (first.host !== second.host || first.port !== second.port) return false;
+  if (comparableUser(first) !== comparableUser(second)) return false;
+  if (first.scheme === "tel" && first.parameters.size !== second.parameters.size) return false;
+  if (SIGNIFICANT_PARAMETERS.some((name) => first.parameters.has(name) !== second.parameters.has(name))) return false;
+  for (const [name, value] of first.parameters) {
+    const other = second.parameters.get(name);
+    if (other !== undefined && percentDecode(other).toLowerCase() !== percentDecode(value).toLowerCase()) return false;
+  }
+  return true;
+}
+
+function comparableUser(uri: Uri): string {
+  if (uri.scheme === "tel") return uri.user.replace(/[-.()]/g, "").toLowerCase();
+  return isSipUri(uri) ? percentDecode(uri.user) : uri.user.toLowerCase();
+}
+
+/** The number or user name that a person would recognise, without the user part's own parameters. */
+export function subscriberOf(text: string): string {
+  const uri = parseUri(text);
+  if (!uri) return text;
+  if (uri.scheme === "tel") return comparableUser(uri);
+  return isSipUri(uri) ? percentDecode(uri.user.split(";")[0] || uri.host) : text;
+}
+
+export function percentDecode(text: string): string {
+  if (!text.includes("%")) return text;
+  return text.replace(/%([0-9a-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
+}
