@@ -1,0 +1,31 @@
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { describe, it } from "vitest";
+
+/** Public captures of real phones. They are not ours to ship, so they live beside the checkout. */
+export const CAPTURES = fileURLToPath(new URL("../../../shared/captures", import.meta.url));
+
+export function findProgram(name) {
+  const folders = [...(process.env.PATH ?? "").split(delimiter), "/usr/sbin"];
+  return folders.map((folder) => join(folder, name)).find((path) => existsSync(path));
+}
+
+/**
+ * A `describe` for tests that need programs, or "captures": `needs("tshark", "captures")("title", () => { ... })`.
+ * Without them the suite is skipped and says so. With IMSCHECK_NO_SKIPS set, as in CI, it fails instead.
+ */
+export function needs(...things) {
+  const missing = things.filter((thing) => (thing === "captures" ? !existsSync(CAPTURES) : !findProgram(thing)));
+  return (title, suite) => {
+    if (missing.length === 0) return describe(title, suite);
+    const reason = `needs ${missing.join(" and ")}`;
+    if (process.env.IMSCHECK_NO_SKIPS) {
+      return it(title, () => {
+        throw new Error(reason);
+      });
+    }
+    process.stderr.write(`skipped: ${title} (${reason})\n`);
+    return it.skip(`${title} (skipped: ${reason})`, () => {});
+  };
+}
