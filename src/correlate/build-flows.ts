@@ -1,0 +1,130 @@
+/** Turns a finished conversation into one flow per UE. */
+
+import { declaredAccess } from "./access.js";
+import type { Conversation, Folded } from "./conversation.js";
+import { findDialogs } from "./dialogs.js";
+import type { Access, AccessType, CallDirection, Flow, FlowKind, Message, Side, Ue } from "./flow.js";
+import { findGaps } from "./gaps.js";
+import { assignSdpRoles } from "./offer-answer.js";
+import { findParties, type Party } from "./parties.js";
+import { causalOrder, linkTransactions } from "./transactions.js";
+import type { UeFinder } from "./ue-finder.js";
+
+const CALL_METHODS = new Set(["INVITE", "ACK", "BYE", "CANCEL", "PRACK", "UPDATE"]);
+
+export interface FlowContext {
+  readonly finder: UeFinder;
+  readonly access: Access | undefined;
+  readonly observedUntil: number;
+}
+
+export function buildFlows(conversation: Conversation, context: FlowContext): Flow[] {
+  const parties = findParties(conversation);
+  const ues = context.finder.find(parties);
+  if (ues.size > 0) return [...ues].flatMap(([party, ue]) => buildFlow(conversation, party, ue, context) ?? []);
+
+  // With no UE, the first hop stands for the whole.
+  const first = conversation.messages[0];
+  const origin = (first?.sighting.sip.method ? parties[0] : parties[1]) ?? parties[0];
+  const flow = origin && buildFlow(conversation, origin, undefined, context);
+  return flow ? [flow] : [];
+}
+
+function buildFlow(
+  conversation: Conversation,
+  party: Party,
+  ue: Ue | undefined,
+  context: FlowContext,
+): Flow | undefined {
+  const unordered = messagesOf(party);
+  linkTransactions(unordered);
+  const messages = causalOrder(unordered);
+  const first = messages[0];
+  if (!first) return undefined;
+
+  const kind = kindOf(messages);
+  const dialogs = kind === "call" ? findDialogs(messages) : [];
+  if (kind === "call") assignSdpRoles(messages);
+  const invite = messages.findLast((message) => message.isInitial);
+  return {
+    kind,
+    callId: conversation.callIds[0] ?? "",
+    ue,
+    direction: ue && directionOf(kind, invite, messages),
+    access: accessOf(messages, party, context),
+    messages,
+    invite,
+    dialogs,
+    gaps: findGaps(messages),
+    nextInvite: conversation.nextInvites?.get(party.address),
+    witness: first.witness,
+    observedUntil: context.observedUntil,
+  };
+}
+
+function messagesOf({ sent, received }: Party): Message[] {
+  const messages = [
+    ...sent.map((own) => toMessage(own, "ue")),
+    ...received.map((other) => toMessage(other, "network")),
+  ];
+  messages.sort((a, b) => a.frame - b.frame);
+  for (const [index, message] of messages.entries()) message.index = index;
+  return messages;
+}
+
+function toMessage({ sighting, copies, retransmissions, registration }: Folded, sender: Side): Message {
+  const { sip, frame, frames, time, src, dst, transport, esp, tcp, ueEnd, witness } = sighting;
+  return {
+    sip,
+    frame,
+    frames,
+    time,
+    src,
+    dst,
+    transport,
+    esp,
+    tcp,
+    ueEnd,
+    witness,
+    copies,
+    retransmissions,
+    registration,
+    sender,
+    index: 0,
+    request: undefined,
+    responses: [],
+    refersTo: undefined,
+    acknowledgement: undefined,
+    isInitial: false,
+    dialog: undefined,
+    sdpRole: undefined,
+    offer: undefined,
+  };
+}
+
+function kindOf(messages: readonly Message[]): FlowKind {
+  const has = (test: (method: string) => boolean): boolean =>
+    messages.some(({ sip }) => test(sip.method ?? sip.cseq?.method ?? ""));
+  if (has((method) => CALL_METHODS.has(method))) return "call";
+  if (has((method) => method === "REGISTER")) return "registration";
+  return has((method) => method === "MESSAGE") ? "message" : "other";
+}
+
+function directionOf(
+  kind: FlowKind,
+  invite: Message | undefined,
+  messages: readonly Message[],
+): CallDirection | undefined {
+  // Where the INVITE was missed, ringing or progress still shows who was called.
+  const opener =
+    kind === "call" ? (invite ?? messages.find(({ sip }) => sip.status === 180 || sip.status === 183)) : messages[0];
+  if (!opener) return undefined;
+  return (opener.sender === "ue") === (opener.sip.method !== undefined) ? "MO" : "MT";
+}
+
+function accessOf(messages: readonly Message[], party: Party, { access, finder }: FlowContext): AccessType {
+  if (access) return { type: access, source: "option" };
+  const declaring = messages.find(({ sender, sip }) => sender === "ue" && declaredAccess(sip));
+  const type = declaring ? declaredAccess(declaring.sip) : finder.lastAccess(party.address);
+  return type ? { type, source: "header" } : { type: "eps", source: "assumed" };
+}

@@ -1,0 +1,104 @@
+import type { Sighting } from "../ingest/types.js";
+import type { SipMessage } from "../sip/message.js";
+import type { HopMessage, Registration, Retransmission } from "./flow.js";
+import { Lifetime } from "./lifetime.js";
+
+/** No retransmission comes this soon: T1 is 500 ms (RFC 3261 17.1.1.1). */
+const COPY_WINDOW = 0.2;
+/** How many messages back a repeat is looked for, which keeps a long conversation linear. */
+const LOOK_BACK = 256;
+
+const NO_RETRANSMISSIONS: readonly Retransmission[] = [];
+
+/** A sighting and the repeats that were folded into it. */
+export interface Folded extends Pick<HopMessage, "copies" | "retransmissions" | "registration"> {
+  sighting: Sighting;
+  copies: number;
+  retransmissions: readonly Retransmission[];
+}
+
+/** Everything seen of one Call-ID and its companions, on every hop. */
+export class Conversation {
+  readonly messages: Folded[] = [];
+  readonly callIds: string[] = [];
+  readonly lifetime = new Lifetime();
+  /** By the address that sent it. */
+  nextInvites: Map<string, Sighting> | undefined;
+  bytes = 0;
+  /** An address as seen beyond a NAT, to the same host's address on the side where it was seen first. */
+  private aliases: Map<string, string> | undefined;
+
+  /** Folds `sighting` into the message that it repeats, if there is one. */
+  fold(sighting: Sighting): boolean {
+    const oldest = Math.max(this.messages.length - LOOK_BACK, 0);
+    for (let index = this.messages.length - 1; index >= oldest; index--) {
+      const known = this.messages[index];
+      if (!known || !isSameMessage(known.sighting.sip, sighting.sip)) continue;
+      if (this.isSameHop(known.sighting, sighting) || this.learnAlias(known.sighting, sighting)) {
+        countRepeat(known, sighting);
+        return true;
+      }
+    }
+    return false;
+  }
+
+  add(sighting: Sighting, registration: Registration | undefined): void {
+    this.messages.push({ sighting, copies: 0, retransmissions: NO_RETRANSMISSIONS, registration });
+    this.bytes += sighting.sip.text.length;
+    this.lifetime.observe(sighting);
+  }
+
+  hostOf(address: string): string {
+    return this.aliases?.get(address) ?? address;
+  }
+
+  /** A repeat may take another port or transport. Only on a single host do ports tell hops apart. */
+  private isSameHop(a: Sighting, b: Sighting): boolean {
+    if (this.hostOf(a.src.address) !== this.hostOf(b.src.address)) return false;
+    if (this.hostOf(a.dst.address) !== this.hostOf(b.dst.address)) return false;
+    return a.src.address !== a.dst.address || a.dst.port === b.dst.port;
+  }
+
+  /** The same bytes at the same moment under other addresses: both sides of a NAT, or a modem's log and its packet. */
+  private learnAlias(known: Sighting, copy: Sighting): boolean {
+    const isForwarded = copy.src.address === known.dst.address || copy.dst.address === known.src.address;
+    if (isForwarded || Math.abs(copy.time - known.time) > COPY_WINDOW || copy.sip.text !== known.sip.text) return false;
+    if (copy.witness.clock === "none") return false;
+    this.aliases ??= new Map();
+    for (const end of ["src", "dst"] as const) {
+      const host = this.hostOf(known[end].address);
+      if (this.hostOf(copy[end].address) !== host) this.aliases.set(copy[end].address, host);
+    }
+    return true;
+  }
+}
+
+function isSameMessage(a: SipMessage, b: SipMessage): boolean {
+  if (a.status !== b.status || a.method !== b.method) return false;
+  if (a.evidence.cut || b.evidence.cut) return a.text.startsWith(b.text) || b.text.startsWith(a.text);
+  if (a.cseq?.number !== b.cseq?.number || a.cseq?.method !== b.cseq?.method || a.callId !== b.callId) return false;
+  if (a.text === b.text) return true;
+  // Each repeat of a 2xx may be given an ACK with a new branch (RFC 3261 13.2.2.4).
+  if (a.method !== "ACK" && a.branch !== b.branch) return false;
+  return (
+    a.toTag === b.toTag &&
+    a.body === b.body &&
+    a.value("rseq") === b.value("rseq") &&
+    a.value("rack") === b.value("rack")
+  );
+}
+
+function countRepeat(known: Folded, repeat: Sighting): void {
+  const previous = known.retransmissions.at(-1) ?? known.sighting;
+  if (repeat.witness.clock !== "none" && Math.abs(repeat.time - previous.time) <= COPY_WINDOW) known.copies++;
+  else if (known.retransmissions.length < LOOK_BACK) {
+    known.retransmissions = [...known.retransmissions, { frame: repeat.frame, time: repeat.time }];
+  }
+  if (isBetterWitness(repeat, known.sighting)) known.sighting = repeat;
+}
+
+/** A copy outside ESP may have been taken after decryption, so the protected one speaks for both. */
+function isBetterWitness(repeat: Sighting, known: Sighting): boolean {
+  if (known.sip.isWhole !== repeat.sip.isWhole) return repeat.sip.isWhole;
+  return (repeat.witness.sockets && !known.witness.sockets) || (repeat.esp !== undefined && known.esp === undefined);
+}

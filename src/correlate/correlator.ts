@@ -1,0 +1,149 @@
+import type { Notice, Sighting } from "../ingest/types.js";
+import type { HostPort } from "../sip/host.js";
+import { detached } from "../sip/text.js";
+import { buildFlows } from "./build-flows.js";
+import { Companions } from "./companions.js";
+import { Conversation } from "./conversation.js";
+import type { Access, Flow } from "./flow.js";
+import { TRANSACTION_TIMEOUT } from "./lifetime.js";
+import { BoundedMap, MAX_MESSAGES_PER_FLOW, MAX_OPEN_BYTES, MAX_OPEN_FLOWS } from "./limits.js";
+import { Registrations } from "./registrations.js";
+import { UeFinder } from "./ue-finder.js";
+
+/** In a busy capture, flows that have settled are let go early. `closed` still absorbs their repeats. */
+const MAX_SETTLED = 200;
+const MAX_CLOSED = 10_000;
+
+export interface CorrelateOptions {
+  readonly ues: readonly HostPort[];
+  readonly access: Access | undefined;
+}
+
+/** Groups the messages of one input into conversations, and hands on their flows once they are over in capture time. */
+export class Correlator {
+  private readonly byCallId = new Map<string, Conversation>();
+  private readonly open = new Set<Conversation>();
+  private readonly ending = new Set<Conversation>();
+  private readonly settled = new Set<Conversation>();
+  /** The last messages of settled conversations, by Call-ID. */
+  private readonly closed = new BoundedMap<string, { until: number; signatures: string }>(MAX_CLOSED);
+  private readonly companions = new Companions();
+  private readonly registrations = new Registrations();
+  private readonly finder: UeFinder;
+  private openBytes = 0;
+  private closedEarly = 0;
+  private lastTime = 0;
+  private now = 0;
+  private lastSweep = 0;
+  private lastFullSweep = 0;
+
+  constructor(
+    private readonly options: CorrelateOptions,
+    private readonly onFlow: (flow: Flow) => void,
+  ) {
+    this.finder = new UeFinder(this.registrations, options.ues);
+  }
+
+  message(sighting: Sighting): void {
+    this.advance(sighting.time);
+    const conversation = this.conversationOf(sighting);
+    if (!conversation) return;
+    conversation.add(sighting, this.registrations.of(sighting));
+    this.registrations.observe(sighting);
+    this.companions.observe(sighting, conversation);
+    this.finder.observe(sighting);
+    this.openBytes += sighting.sip.text.length;
+    keepIf(conversation.lifetime.isEnding, this.ending, conversation);
+    keepIf(conversation.lifetime.isSettled, this.settled, conversation);
+    this.enforceLimits(conversation);
+  }
+
+  /** Hands on the flows that are still open. Returns a notice if a limit was passed. */
+  end(endTime: number): Notice | undefined {
+    this.now = Math.max(endTime, this.lastTime);
+    for (const conversation of this.open) this.close(conversation);
+    if (this.closedEarly === 0) return undefined;
+    const limits = `${MAX_OPEN_FLOWS} open flows, ${MAX_MESSAGES_PER_FLOW} messages in a flow or ${MAX_OPEN_BYTES >> 20} MB of open flows`;
+    const message = `${this.closedEarly} flows were judged before their end, at the limit of ${limits}; split the input by UE`;
+    return { code: "limit-open-flows", message };
+  }
+
+  /** Undefined if the sighting only repeats a known message. */
+  private conversationOf(sighting: Sighting): Conversation | undefined {
+    const { sip } = sighting;
+    const known = this.byCallId.get(sip.callId);
+    if (known?.fold(sighting)) return undefined;
+    const isNewCall = known?.lifetime.isSettled && sip.method === "INVITE" && sip.toTag === undefined;
+    if (known && !isNewCall) return known;
+    if (known) this.close(known);
+
+    const closed = this.closed.get(sip.callId);
+    if (closed && sighting.time <= closed.until && closed.signatures.includes(signature(sighting))) return undefined;
+
+    const companion = this.companions.find(sighting);
+    if (companion?.fold(sighting)) return undefined;
+    const conversation = companion ?? new Conversation();
+    // Messages that show no Call-ID have nothing in common but that.
+    if (sip.callId !== "") {
+      const callId = detached(sip.callId);
+      conversation.callIds.push(callId);
+      this.byCallId.set(callId, conversation);
+    }
+    this.open.add(conversation);
+    return conversation;
+  }
+
+  private advance(time: number): void {
+    // The earlier of two stamps in a row, so that one wild stamp ends nothing.
+    this.now = Math.min(time, this.lastTime);
+    this.lastTime = time;
+    if (Math.abs(this.now - this.lastSweep) < 1) return;
+    this.lastSweep = this.now;
+    const isFull = Math.abs(this.now - this.lastFullSweep) >= TRANSACTION_TIMEOUT;
+    if (isFull) this.lastFullSweep = this.now;
+    for (const conversation of isFull ? this.open : this.ending) {
+      if (conversation.lifetime.deadline < this.now) this.close(conversation);
+    }
+  }
+
+  private enforceLimits(latest: Conversation): void {
+    if (this.settled.size > MAX_SETTLED) this.closeOldest(this.settled);
+    if (latest.messages.length >= MAX_MESSAGES_PER_FLOW) {
+      this.closedEarly++;
+      this.close(latest);
+    }
+    while (this.open.size > MAX_OPEN_FLOWS || this.openBytes > MAX_OPEN_BYTES) {
+      this.closedEarly++;
+      this.closeOldest(this.ending.size > 0 ? this.ending : this.open);
+    }
+  }
+
+  private closeOldest(conversations: ReadonlySet<Conversation>): void {
+    const [oldest] = conversations;
+    if (oldest) this.close(oldest);
+  }
+
+  private close(conversation: Conversation): void {
+    this.open.delete(conversation);
+    this.ending.delete(conversation);
+    this.companions.forget(conversation);
+    this.openBytes -= conversation.bytes;
+    for (const callId of conversation.callIds) this.byCallId.delete(callId);
+    if (this.settled.delete(conversation)) {
+      const signatures = conversation.messages.slice(-2).map(({ sighting }) => signature(sighting));
+      const until = this.now + TRANSACTION_TIMEOUT;
+      this.closed.set(conversation.callIds[0] ?? "", { until, signatures: signatures.join("") });
+    }
+    const context = { finder: this.finder, access: this.options.access, observedUntil: this.now };
+    for (const flow of buildFlows(conversation, context)) this.onFlow(flow);
+  }
+}
+
+function signature({ sip }: Sighting): string {
+  return `<${sip.status} ${sip.cseq?.number} ${sip.cseq?.method} ${sip.fromTag}>`;
+}
+
+function keepIf<Item>(condition: boolean, set: Set<Item>, item: Item): void {
+  if (condition) set.add(item);
+  else set.delete(item);
+}

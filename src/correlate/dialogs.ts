@@ -1,0 +1,96 @@
+/** Finds the early, forked and confirmed dialogs of a call (RFC 3261 12). */
+
+import type { Dialog, Message } from "./flow.js";
+import { isSuccess } from "./queries.js";
+
+export function findDialogs(messages: readonly Message[]): Dialog[] {
+  const dialogs: Dialog[] = [];
+  let invite: Message | undefined;
+  let current: Dialog | undefined;
+  let isEstablished = false;
+
+  for (const message of messages) {
+    const { sip, request } = message;
+    if (sip.method === "INVITE" && !isEstablished && isInitialInvite(message, invite)) {
+      message.isInitial = true;
+      invite = message;
+    } else if (request?.isInitial) {
+      message.dialog = dialogOfResponse(dialogs, message, request);
+      if (message.dialog && isSuccess(sip)) {
+        message.dialog.confirmedBy ??= message;
+        isEstablished = true;
+      }
+    } else if (request ?? message.refersTo) {
+      message.dialog = (request ?? message.refersTo)?.dialog;
+    } else if (sip.status !== 100 && sip.cseq?.method !== "CANCEL") {
+      message.dialog = dialogByTag(dialogs, message, invite, current);
+    }
+    if (message.dialog && (!current?.confirmedBy || message.dialog.confirmedBy)) current = message.dialog;
+  }
+  return dialogs;
+}
+
+function isInitialInvite(message: Message, previous: Message | undefined): boolean {
+  const { sip, responses, sender } = message;
+  if (previous) {
+    // A second attempt follows a refusal. One that overlaps the first is a fork that came back (RFC 3261 8.2.2.2).
+    const isOpen = !previous.responses.some((response) => response.sip.status >= 300 && response.index < message.index);
+    const isOverlap = isOpen && sip.cseq?.number === previous.sip.cseq?.number;
+    return sip.toTag === undefined && sender === previous.sender && !isOverlap;
+  }
+  if (sip.toTag === undefined) return sip.hasAllHeaders || message.index === 0;
+  // A To tag that the far end replaces, or answers with ringing, was put on an initial INVITE by mistake.
+  const isNewTag = (tag: string | undefined): boolean => tag !== undefined && tag !== sip.toTag;
+  return (
+    message.index === 0 &&
+    responses.some(
+      (response) => response.sip.status === 180 || (response.sender === "network" && isNewTag(response.sip.toTag)),
+    )
+  );
+}
+
+function dialogOfResponse(dialogs: Dialog[], response: Message, invite: Message): Dialog | undefined {
+  const { status, toTag } = response.sip;
+  if (status === 100) return undefined;
+  const ofInvite = dialogs.filter((dialog) => dialog.invite === invite);
+  // A UE is one user agent: if its tag changes, that is a fault and not a fork.
+  const known =
+    response.sender === "ue" || toTag === undefined
+      ? ofInvite.at(-1)
+      : ofInvite.find((dialog) => dialog.networkTag === toTag);
+  return known ?? (status < 300 ? open(dialogs, response, invite) : undefined);
+}
+
+/** A message that names no known dialog is in the current one with a wrong tag, unless it is a fork's first trace. */
+function dialogByTag(
+  dialogs: Dialog[],
+  message: Message,
+  invite: Message | undefined,
+  current: Dialog | undefined,
+): Dialog {
+  const { networkTag } = tagsOf(message);
+  const known = dialogs.findLast((dialog) => dialog.networkTag === networkTag);
+  if (known) return known;
+  const isFork = message.sip.method === "PRACK" || message.sip.method === "ACK" || message.sender === "network";
+  const canFork = invite?.sender === "ue" && networkTag !== undefined;
+  return current && !(isFork && canFork) ? current : open(dialogs, message, invite);
+}
+
+function open(dialogs: Dialog[], message: Message, invite: Message | undefined): Dialog {
+  const { ueTag, networkTag } = tagsOf(message);
+  const dialog: Dialog = {
+    invite,
+    ueTag: invite?.sender === "ue" ? invite.sip.fromTag : ueTag,
+    networkTag: invite?.sender === "network" ? invite.sip.fromTag : networkTag,
+    confirmedBy: undefined,
+  };
+  dialogs.push(dialog);
+  return dialog;
+}
+
+function tagsOf({ sip, sender }: Message): Pick<Dialog, "ueTag" | "networkTag"> {
+  const isUesTransaction = (sender === "ue") === (sip.method !== undefined);
+  return isUesTransaction
+    ? { ueTag: sip.fromTag, networkTag: sip.toTag }
+    : { ueTag: sip.toTag, networkTag: sip.fromTag };
+}

@@ -1,0 +1,113 @@
+/** What correlation hands to the checks and the diagnosis. */
+
+import type { Sighting, Witness } from "../ingest/types.js";
+
+/** In a flow without a UE, `ue` stands for the end that sent the first request. */
+export type Side = "ue" | "network";
+export type FlowKind = "call" | "registration" | "message" | "other";
+export type CallDirection = "MO" | "MT";
+export type Access = "eps" | "5gs" | "wlan" | "fixed";
+
+export interface Retransmission {
+  readonly frame: number;
+  readonly time: number;
+}
+
+/** A message on one hop, with its copies and retransmissions folded into it. */
+export interface HopMessage extends Sighting {
+  /** Further sightings of the same transmission. */
+  readonly copies: number;
+  readonly retransmissions: readonly Retransmission[];
+  /** The sender's registration at the time, if the input holds it. */
+  readonly registration: Registration | undefined;
+}
+
+/** A message of a flow, tied to the messages around it. A link is undefined if the input lacks its other end. */
+export interface Message extends HopMessage {
+  readonly sender: Side;
+  /** The place in `Flow.messages`. */
+  index: number;
+  /** Of a response. */
+  request: Message | undefined;
+  /** Of a request. */
+  readonly responses: Message[];
+  /** The reliable provisional response of a PRACK, the final response of an ACK, the INVITE of a CANCEL. */
+  refersTo: Message | undefined;
+  /** The PRACK or ACK of a response. */
+  acknowledgement: Message | undefined;
+  /** An INVITE outside any dialog. */
+  isInitial: boolean;
+  /** Calls only; an initial INVITE and its CANCEL are in none. */
+  dialog: Dialog | undefined;
+  /** `repeat`: SDP in a later response to an INVITE whose offer and answer are done (RFC 3261 13.2.1). */
+  sdpRole: "offer" | "answer" | "repeat" | undefined;
+  /** Of an answer. */
+  offer: Message | undefined;
+}
+
+/** An early or confirmed dialog of a call (RFC 3261 12). A forked call has several. */
+export interface Dialog {
+  /** The INVITE that made it. */
+  readonly invite: Message | undefined;
+  readonly ueTag: string | undefined;
+  readonly networkTag: string | undefined;
+  /** The 2xx for `invite`. */
+  confirmedBy: Message | undefined;
+}
+
+/** The REGISTER exchange that is in force for a UE. */
+export interface Registration {
+  readonly request: Sighting;
+  /** Its 2xx. */
+  readonly response: Sighting;
+  /** The last 401 before it. */
+  readonly challenge: Sighting | undefined;
+  /** A later REGISTER or 401 whose success has not been seen: what it brings may already be in use. */
+  readonly pendingRequest: Sighting | undefined;
+  readonly pendingChallenge: Sighting | undefined;
+}
+
+export interface Ue {
+  /** The packets' address, or the one in its own Via or Contact where a log names none. */
+  readonly address: string;
+  /** That address, and every host that the UE gives as its own in Via and Contact. */
+  readonly hosts: ReadonlySet<string>;
+  /** It shows a sign of IMS, or the user named it. Only then is it tried by TS 34.229. */
+  readonly isIms: boolean;
+}
+
+export interface AccessType {
+  readonly type: Access;
+  readonly source: "header" | "option" | "assumed";
+}
+
+/** A place where the flow itself shows that a message is, or may be, missing from the input. */
+export interface Gap {
+  readonly sender: Side;
+  /** The message that shows it. The missing one belongs just before or just after. */
+  readonly shownBy: Message;
+  readonly missing: "request" | "response";
+  /** A jump in CSeq is weak evidence, as the jump may be the sender's own fault. */
+  readonly isCSeqJump: boolean;
+}
+
+/** One UE's call, registration or short message as its access link saw it. */
+export interface Flow {
+  readonly kind: FlowKind;
+  readonly callId: string;
+  readonly ue: Ue | undefined;
+  /** Undefined without a UE, or when the input starts after the first request. */
+  readonly direction: CallDirection | undefined;
+  readonly access: AccessType;
+  /** In frame order, except that nothing stands before what it answers. Never empty. */
+  readonly messages: readonly Message[];
+  /** The last initial INVITE. Earlier ones were challenged or redirected. */
+  readonly invite: Message | undefined;
+  readonly dialogs: readonly Dialog[];
+  readonly gaps: readonly Gap[];
+  /** The UE's next initial INVITE, looked for only after a refusal with Retry-After. */
+  readonly nextInvite: Sighting | undefined;
+  readonly witness: Witness;
+  /** The input is known up to this time. */
+  readonly observedUntil: number;
+}

@@ -1,0 +1,101 @@
+import type { Sighting } from "../ingest/types.js";
+import { parseCount, parseNameAddress } from "../sip/fields.js";
+import type { SipMessage } from "../sip/message.js";
+import { parseUri, sameUri } from "../sip/uri.js";
+import type { Registration } from "./flow.js";
+import { BoundedMap } from "./limits.js";
+import { isSuccess } from "./queries.js";
+
+interface Registrant {
+  request: Sighting | undefined;
+  challenge: Sighting | undefined;
+  current: Registration | undefined;
+  expiresAt: number;
+  /** The Via host of its REGISTERs. */
+  readonly host: string | undefined;
+  /** Several devices or identities register from this address, so a call cannot be tied to one registration. */
+  isShared: boolean;
+}
+
+/** Follows REGISTER exchanges as they happen, since a call is judged while its registration is still open. */
+export class Registrations {
+  private readonly byAddress = new BoundedMap<string, Registrant>();
+
+  hasRegistered(address: string): boolean {
+    return this.byAddress.has(address);
+  }
+
+  /** The registration in force for the sender of `sighting`. */
+  of(sighting: Sighting): Registration | undefined {
+    const registrant = this.byAddress.size === 0 ? undefined : this.byAddress.get(sighting.src.address);
+    return registrant && !registrant.isShared && sighting.time <= registrant.expiresAt ? registrant.current : undefined;
+  }
+
+  observe(sighting: Sighting): void {
+    const { sip } = sighting;
+    if (sip.method === "REGISTER") this.observeRequest(sighting);
+    else if (sip.status >= 200 && sip.cseq?.method === "REGISTER") this.observeResponse(sighting);
+  }
+
+  private observeRequest(request: Sighting): void {
+    const { sip, src, dst } = request;
+    if (src.address === dst.address || !isOwnRegister(sip)) return;
+    const registrant = this.byAddress.get(src.address) ?? {
+      request: undefined,
+      challenge: undefined,
+      current: undefined,
+      expiresAt: 0,
+      host: sip.via?.host,
+      isShared: false,
+    };
+    const identity = registrant.current?.request.sip.to?.uri;
+    const isOtherIdentity = identity !== undefined && sip.to !== undefined && !sameUri(identity, sip.to.uri);
+    registrant.isShared = isOtherIdentity || registrant.isShared || (!!sip.via && sip.via.host !== registrant.host);
+    registrant.request = request;
+    registrant.current &&= { ...registrant.current, pendingRequest: request };
+    this.byAddress.set(src.address, registrant);
+  }
+
+  private observeResponse(response: Sighting): void {
+    const { sip } = response;
+    const registrant = this.byAddress.get(response.dst.address);
+    if (!registrant) return;
+    const { request, challenge } = registrant;
+    if (sip.status === 401) {
+      registrant.challenge = response;
+      registrant.current &&= { ...registrant.current, pendingChallenge: response };
+    } else if (isSuccess(sip)) {
+      const isAnswer = request?.sip.callId === sip.callId && request.sip.cseq?.number === sip.cseq?.number;
+      const seconds = grantedExpiry(sip, request?.sip);
+      // A 2xx whose REGISTER was missed replaces the old registration with one that we do not know.
+      registrant.current =
+        request && isAnswer && seconds !== 0 && requestedExpiry(request.sip) !== 0
+          ? { request, response, challenge, pendingRequest: undefined, pendingChallenge: undefined }
+          : undefined;
+      registrant.expiresAt = response.time + (seconds ?? Number.POSITIVE_INFINITY);
+    }
+  }
+}
+
+/** Not one that a P-CSCF passed on, nor the S-CSCF's third-party REGISTER (TS 24.229 5.4.1.7). */
+function isOwnRegister(sip: SipMessage): boolean {
+  if (sip.list("via").length > 1 || sip.header("path") || sip.header("p-charging-vector")) return false;
+  return !sip.from || !sip.to || sameUri(sip.from.uri, sip.to.uri);
+}
+
+/** RFC 3261 10.2.1.1: the Contact's parameter goes before the header. */
+export function requestedExpiry(request: SipMessage): number | undefined {
+  return parseCount(request.contact?.parameters.get("expires")) ?? parseCount(request.value("expires"));
+}
+
+/** The seconds that a 2xx grants to the Contact of `request`; without a request, the longest grant. */
+export function grantedExpiry(response: SipMessage, request?: SipMessage): number | undefined {
+  const own = parseUri(request?.contact?.uri ?? "");
+  const grants = response.list("contact").flatMap((value) => {
+    const { uri, parameters } = parseNameAddress(value);
+    const bound = parseUri(uri);
+    const isOwn = !own || (bound?.host === own.host && bound.port === own.port);
+    return (isOwn ? parseCount(parameters.get("expires")) : undefined) ?? [];
+  });
+  return grants.length > 0 ? grants.reduce((a, b) => Math.max(a, b)) : parseCount(response.value("expires"));
+}

@@ -1,0 +1,105 @@
+import type { Sighting } from "../ingest/types.js";
+import { canonicalHost, type HostPort, ipVersion, parseHostPort } from "../sip/host.js";
+import { declaredAccess } from "./access.js";
+import type { Access, Ue } from "./flow.js";
+import { BoundedMap } from "./limits.js";
+import type { Party } from "./parties.js";
+import type { Registrations } from "./registrations.js";
+import { UE_THRESHOLD, type UeEvidence, weigh } from "./ue-evidence.js";
+
+/** A party this heavy leaves no doubt, so its role and its peers' are remembered for later flows. */
+const CERTAIN = 7;
+const REMEMBERED_ROLE = 4;
+
+/** Reads the value of `--ue`: an address, with or without a port. */
+export function parseUeAddress(text: string): HostPort | undefined {
+  return text.split(":").length > 2 && !text.startsWith("[")
+    ? { host: canonicalHost(text), port: undefined }
+    : parseHostPort(text);
+}
+
+/** Tells the UEs of a conversation from the network, and remembers what it learns about each address. */
+export class UeFinder {
+  private readonly roles = new BoundedMap<string, "ue" | "core">();
+  private readonly accessTypes = new BoundedMap<string, Access>();
+
+  constructor(
+    private readonly registrations: Registrations,
+    /** If any are given, these are the UEs and no others. */
+    private readonly named: readonly HostPort[],
+  ) {}
+
+  observe({ sip, src }: Sighting): void {
+    const access = declaredAccess(sip);
+    if (access) this.accessTypes.set(src.address, access);
+  }
+
+  /** What the address last declared, in any flow. */
+  lastAccess(address: string): Access | undefined {
+    return this.accessTypes.get(address);
+  }
+
+  find(parties: readonly Party[]): Map<Party, Ue> {
+    const evidence = new Map(parties.map((party) => [party, weigh(party)]));
+    const weights = new Map<Party, number>();
+    for (const [party, signs] of evidence) weights.set(party, this.weightOf(party, signs));
+
+    const ues = new Map<Party, Ue>();
+    for (const [party, signs] of evidence) {
+      const weight = weights.get(party) ?? 0;
+      // A link has one UE. Of two equal ends it is the one that spoke first.
+      const isHeaviest = party.peers.every((peer) => !ues.has(peer) && (weights.get(peer) ?? 0) <= weight);
+      if (weight < UE_THRESHOLD || !isHeaviest) continue;
+      const isIms = signs.showsIms || this.named.length > 0 || isUeLog(party) || this.roles.get(party.address) === "ue";
+      ues.set(party, { address: addressOf(party, signs), hosts: signs.hosts, isIms });
+      if (signs.weight >= CERTAIN && signs.showsIms) this.remember(party);
+    }
+    return ues;
+  }
+
+  private weightOf(party: Party, signs: UeEvidence): number {
+    if (this.named.length > 0) {
+      if (!this.named.some((name) => isNamed(party, signs, name))) return Number.NEGATIVE_INFINITY;
+      return Math.max(signs.weight, 0) + UE_THRESHOLD;
+    }
+    const isStatedUe = statedRole(party);
+    if (isStatedUe !== undefined) return isStatedUe ? Number.POSITIVE_INFINITY : Number.NEGATIVE_INFINITY;
+    const role = this.roles.get(party.address);
+    if (role === "core" && signs.weight < CERTAIN + REMEMBERED_ROLE) return Math.min(signs.weight, 0);
+    const isKnown = role === "ue" || this.registrations.hasRegistered(party.address);
+    return signs.weight + (isKnown && party.port === undefined ? REMEMBERED_ROLE : 0);
+  }
+
+  private remember(ue: Party): void {
+    if (ue.port !== undefined) return;
+    this.roles.set(ue.address, "ue");
+    // A word such as `remote` may stand for a different host in each call.
+    for (const peer of ue.peers) if (ipVersion(peer.address)) this.roles.set(peer.address, "core");
+  }
+}
+
+function isNamed(party: Party, signs: UeEvidence, { host, port }: HostPort): boolean {
+  if (party.address !== host && !signs.hosts.has(host)) return false;
+  return (
+    port === undefined ||
+    party.sent.some(({ sighting }) => sighting.src.port === port) ||
+    party.received.some(({ sighting }) => sighting.dst.port === port)
+  );
+}
+
+/** Whether the input itself says that the party is the UE, or is not. */
+function statedRole(party: Party): boolean | undefined {
+  for (const { sighting } of party.sent) if (sighting.ueEnd) return sighting.ueEnd === "src";
+  for (const { sighting } of party.received) if (sighting.ueEnd) return sighting.ueEnd === "dst";
+  return undefined;
+}
+
+/** Phone logs come from IMS stacks. */
+function isUeLog(party: Party): boolean {
+  return (party.sent[0] ?? party.received[0])?.sighting.witness.isUeLog ?? false;
+}
+
+function addressOf(party: Party, signs: UeEvidence): string {
+  if (ipVersion(party.address) && !isUeLog(party)) return party.address;
+  return [...signs.hosts].find((host) => host !== party.address) ?? party.address;
+}

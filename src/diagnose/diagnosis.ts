@@ -1,0 +1,63 @@
+/** What the post-mortem hands to the reports. Plain data, written to JSON as it is. Times are in seconds. */
+
+export const OUTCOMES = ["completed", "dropped", "cancelled", "rejected", "failed", "lost", "unfinished"] as const;
+export type Outcome = (typeof OUTCOMES)[number];
+
+export interface Cause {
+  /** Stable, in kebab case, and free of anything peculiar to one call, so that causes can be counted. */
+  readonly code: string;
+  /** One sentence. It says "likely" of an inference. */
+  readonly text: string;
+  /** `network` covers the far end too. In a flow without a UE the sides are `caller` and `callee`. */
+  readonly side: "ue" | "network" | "caller" | "callee" | "unknown";
+  readonly certainty: "shown" | "likely" | "unknown";
+  readonly frames: readonly number[];
+}
+
+/** Something amiss that need not be the cause. It changes no verdict. */
+export interface Observation {
+  readonly code: string;
+  readonly text: string;
+  readonly frames: readonly number[];
+}
+
+export interface TimelineEvent {
+  readonly frame: number;
+  readonly time: number;
+  readonly kind: "codec" | "hold" | "resume" | "video" | "srvcc" | "access" | "cell";
+  readonly text: string;
+}
+
+export interface MediaStream {
+  readonly direction: "uplink" | "downlink";
+  /** `audio` or `video`. */
+  readonly type: string;
+  readonly src: string;
+  readonly dst: string;
+  /** In hex, as `0x1a2b3c4d`. */
+  readonly ssrc: string;
+  /** What the packets carried, in the order of first use. */
+  readonly codecs: readonly string[];
+  readonly packets: number;
+  /** Missing at the capture point. */
+  readonly lost: number;
+  /** The highest value of the estimate of RFC 3550 6.4.1. */
+  readonly jitterMs: number;
+  readonly longestGapMs: number;
+  readonly firstFrame: number;
+  readonly lastFrame: number;
+}
+
+export interface Diagnosis {
+  readonly outcome: Outcome;
+  readonly cause: Cause;
+  readonly findings: readonly Observation[];
+  /** Null where the call never got that far, or the input has no times. */
+  readonly timeToRinging: number | null;
+  readonly timeToAnswer: number | null;
+  readonly duration: number | null;
+  /** The first cell or access point that the UE named. Changes are in `timeline`. */
+  readonly cell: string | null;
+  readonly timeline: readonly TimelineEvent[];
+  readonly media: readonly MediaStream[];
+}

@@ -1,0 +1,85 @@
+/** Describes a flow in plain data that keeps none of its messages alive. */
+
+import type { CaseResult } from "../checks/results.js";
+import type { Flow, Message } from "../correlate/flow.js";
+import type { Diagnosis } from "../diagnose/diagnosis.js";
+import { formatHostPort, ipVersion } from "../sip/host.js";
+import { detached, readable } from "../sip/text.js";
+import { subscriberOf } from "../sip/uri.js";
+import type { FlowReport, MessageReport } from "./model.js";
+
+export interface FlowFindings {
+  readonly input: string;
+  readonly cases: readonly CaseResult[];
+  readonly diagnosis: Diagnosis | undefined;
+  readonly withMessages: boolean;
+}
+
+export function describeFlow(flow: Flow, { input, cases, diagnosis, withMessages }: FlowFindings): FlowReport {
+  const { messages, witness } = flow;
+  const [first] = messages;
+  const last = messages.at(-1);
+  const opener = (flow.invite ?? first)?.sip;
+  const agent = messages.find(
+    ({ sender, sip }) => sender === "ue" && (sip.header("user-agent") ?? sip.header("server")),
+  );
+  const userAgent = agent?.sip.value("user-agent") ?? agent?.sip.value("server");
+  return {
+    input,
+    kind: flow.kind,
+    callId: kept(flow.callId),
+    ue: flow.ue ? kept(flow.ue.address) : null,
+    direction: flow.direction ?? null,
+    from: kept(subscriberOf(opener?.from?.uri ?? "")),
+    to: kept(subscriberOf(opener?.to?.uri ?? opener?.startLine.requestUri ?? "")),
+    method: kept(opener?.method ?? opener?.cseq?.method ?? ""),
+    userAgent: flow.ue && userAgent !== undefined ? kept(userAgent) : null,
+    ims: flow.ue?.isIms ?? false,
+    access: flow.access.type,
+    accessAssumed: flow.access.source === "assumed",
+    summaryOnly: messages.some(({ sip }) => sip.evidence.summary),
+    unit: witness.unit,
+    clock: witness.clock,
+    firstFrame: first?.frame ?? 0,
+    lastFrame: last?.frame ?? 0,
+    start: first?.time ?? 0,
+    end: last?.time ?? 0,
+    messageCount: messages.length,
+    filter: kept(displayFilter(flow)),
+    ...diagnosis,
+    cases,
+    ...(withMessages && { messages: messages.map(describeMessage) }),
+  };
+}
+
+function describeMessage(message: Message): MessageReport {
+  const { sip, src, dst } = message;
+  return {
+    frame: message.frame,
+    time: message.time,
+    sender: message.sender,
+    label: readable(sip.label),
+    cseq: readable(sip.value("cseq") ?? ""),
+    src: formatHostPort(src.address, src.port),
+    dst: formatHostPort(dst.address, dst.port),
+    transport: message.transport ?? null,
+    esp: message.esp !== undefined,
+    copies: message.copies,
+    retransmissions: message.retransmissions.length,
+    cut: sip.evidence.cut ?? false,
+    sdpRole: message.sdpRole ?? null,
+    text: readable(sip.text),
+  };
+}
+
+function displayFilter({ messages, ue, witness }: Flow): string {
+  const callIds = new Set(messages.map(({ sip }) => sip.callId));
+  const terms = [...callIds].map((callId) => `sip.Call-ID == "${callId.replace(/["\\]/g, "\\$&")}"`);
+  const byCallId = terms.length > 1 ? `(${terms.join(" || ")})` : terms.join("");
+  const version = ue && witness.sockets ? ipVersion(ue.address) : undefined;
+  return version ? `${byCallId} && ${version === 4 ? "ip" : "ipv6"}.addr == ${ue?.address}` : byCallId;
+}
+
+function kept(text: string): string {
+  return detached(readable(text));
+}
