@@ -1,8 +1,8 @@
 /** The JSON report, from which every other format is drawn. Fields are added, never renamed or removed. */
 
-import type { CaseResult } from "../checks/results.js";
+import type { CaseResult, CaseVerdict, RequirementResult } from "../checks/results.js";
 import type { Access, CallDirection, FlowKind, Side } from "../correlate/flow.js";
-import type { Diagnosis } from "../diagnose/diagnosis.js";
+import type { Diagnosis, Outcome } from "../diagnose/diagnosis.js";
 import type { InputSummary, Notice, Transport, Witness } from "../ingest/types.js";
 
 export interface InputReport {
@@ -32,6 +32,18 @@ export interface MessageReport {
   readonly cut: boolean;
   readonly sdpRole: "offer" | "answer" | "repeat" | null;
   readonly text: string;
+}
+
+export interface RequirementReport extends RequirementResult {
+  /** A failure that the baseline lists. Its verdict stays `fail`, but it does not fail the run. */
+  readonly known?: true;
+  readonly knownReason?: string;
+}
+
+export interface CaseReport extends CaseResult {
+  readonly requirements: readonly RequirementReport[];
+  /** It has failures, and the baseline lists them all. */
+  readonly known?: true;
 }
 
 /** A call also has the fields of `Diagnosis`. */
@@ -67,7 +79,69 @@ export interface FlowReport extends Partial<Diagnosis> {
   readonly messageCount: number;
   /** A Wireshark display filter for the flow. */
   readonly filter: string;
-  readonly cases: readonly CaseResult[];
+  readonly cases: readonly CaseReport[];
   /** Only when asked for: the terminal UI and the HTML report draw their ladders from these. */
   readonly messages?: readonly MessageReport[];
 }
+
+/** Why the run did not pass, other than a failed requirement. */
+export interface GateProblem {
+  /** Stable, in kebab case: `no-case-passed`, `input-incomplete`. */
+  readonly code: string;
+  readonly verdict: "fail" | "inconclusive";
+  readonly message: string;
+}
+
+export interface BaselineReport {
+  readonly knownFailures: number;
+  /** Requirement ids of entries that matched no failure. */
+  readonly noLongerFailing: readonly string[];
+  readonly expired: readonly string[];
+}
+
+export interface RunSummary {
+  readonly flows: number;
+  /** Cases by their verdict. */
+  readonly cases: Readonly<Record<CaseVerdict, number>>;
+  readonly attempts: number;
+  readonly outcomes: Readonly<Record<Outcome, number>>;
+  /** From 0 to 1; null where there is nothing to divide by. */
+  readonly setupSuccessRate: number | null;
+  readonly dropRate: number | null;
+  /** Seconds. */
+  readonly setupTimeMedian: number | null;
+  readonly setupTimeP95: number | null;
+  /** Of the calls that went wrong, commonest first. */
+  readonly causes: readonly { readonly code: string; readonly calls: number }[];
+  /** In how many of the flows that were judged on a requirement each phone failed it. */
+  readonly failuresByUserAgent: readonly {
+    readonly userAgent: string | null;
+    readonly id: string;
+    readonly failed: number;
+    readonly judged: number;
+  }[];
+}
+
+export interface Report<Flows extends Iterable<FlowReport> = readonly FlowReport[]> {
+  readonly schemaVersion: 1;
+  readonly verdict: CaseVerdict;
+  readonly problems: readonly GateProblem[];
+  readonly summary: RunSummary;
+  readonly baseline?: BaselineReport;
+  readonly inputs: readonly InputReport[];
+  /** By input, then by first frame. */
+  readonly flows: Flows;
+}
+
+/** A report whose flows may be too many for memory. They can be walked any number of times. */
+export type StreamedReport = Report<Iterable<FlowReport>>;
+
+export interface RenderOptions {
+  readonly color: boolean;
+  readonly verbose: boolean;
+  /** The terminal's columns, if the output is one. */
+  readonly width: number | undefined;
+}
+
+/** One output format: the report as a series of pieces of text. */
+export type Renderer = (report: StreamedReport, options: RenderOptions) => Iterable<string>;
