@@ -1,0 +1,85 @@
+/** Groups the repeats of one problem over many flows, in memory that does not grow with their number. */
+
+import type { FlowReport, RequirementReport } from "./model.js";
+
+const EXAMPLES_KEPT = 8;
+const VARIANTS_KEPT = 3;
+
+export interface Occurrence<Place> {
+  /** Whatever the caller needs to point at the flow. */
+  readonly place: Place;
+  readonly frames: readonly number[];
+}
+
+/** The occurrences with the same `expected` and `observed`. */
+export interface Variant<Place> {
+  /** The first of them. */
+  readonly requirement: RequirementReport;
+  count: number;
+  /** The first few. */
+  readonly examples: Occurrence<Place>[];
+}
+
+/** One requirement with one verdict. Known failures are apart from new ones. */
+export interface Repeat<Place> {
+  /** The first occurrence. */
+  readonly requirement: RequirementReport;
+  count: number;
+  flows: number;
+  /** The first few; their counts need not add up to `count`. */
+  readonly variants: Variant<Place>[];
+}
+
+export class Repeats<Place> {
+  private readonly groups = new Map<string, Repeat<Place> & { lastPlace?: Place }>();
+
+  /** Takes the failures, warnings and inconclusive rows of a flow. `place` must differ from flow to flow. */
+  add(flow: FlowReport, place: Place): void {
+    for (const { requirements, counts } of flow.cases) {
+      if (counts.fail + counts.warn + counts.inconclusive === 0) continue;
+      for (const requirement of requirements) if (isWorthTelling(requirement)) this.note(requirement, place);
+    }
+  }
+
+  /** The commonest first, then in the order of their first occurrence. */
+  list(kind: ProblemKind): Repeat<Place>[] {
+    const groups = [...this.groups.values()].filter(({ requirement }) => problemKind(requirement) === kind);
+    return groups.sort((a, b) => b.flows - a.flows);
+  }
+
+  private note(requirement: RequirementReport, place: Place): void {
+    const key = `${problemKind(requirement)} ${requirement.id}`;
+    const group = this.groups.get(key) ?? { requirement, count: 0, flows: 0, variants: [] };
+    if (group.count++ === 0) this.groups.set(key, group);
+    if (group.lastPlace !== place) group.flows++;
+    group.lastPlace = place;
+
+    const variant = variantFor(group.variants, requirement);
+    if (variant && variant.count++ < EXAMPLES_KEPT) variant.examples.push({ place, frames: requirement.frames });
+  }
+}
+
+export type ProblemKind = RequirementReport["verdict"] | "known";
+
+export function problemKind({ verdict, known }: RequirementReport): ProblemKind {
+  return known ? "known" : verdict;
+}
+
+/** A problem that says something of its own. */
+export function isWorthTelling({ verdict, followsSent }: RequirementReport): boolean {
+  return verdict !== "pass" && verdict !== "skipped" && !followsSent;
+}
+
+function variantFor<Place>(variants: Variant<Place>[], requirement: RequirementReport): Variant<Place> | undefined {
+  const { expected, observed } = requirement;
+  const same = variants.find(
+    (known) => known.requirement.observed === observed && known.requirement.expected === expected,
+  );
+  if (same) return same;
+  if (variants.length < VARIANTS_KEPT) {
+    const variant = { requirement, count: 0, examples: [] };
+    variants.push(variant);
+    return variant;
+  }
+  return undefined;
+}

@@ -1,0 +1,134 @@
+/** How every format says the same things. Nothing here is escaped. Repeated failures are grouped in `repeats.ts`. */
+
+import type { Verdict, VerdictCounts } from "../checks/results.js";
+import type { Access } from "../correlate/flow.js";
+import type { Cause, Outcome } from "../diagnose/diagnosis.js";
+import type { FlowReport } from "./model.js";
+
+type Clock = FlowReport["clock"];
+type Unit = FlowReport["unit"];
+
+export const ACCESS_NAMES: Readonly<Record<Access, string>> = { eps: "LTE", "5gs": "5G", wlan: "WLAN", fixed: "fixed" };
+
+export const SIDE_NAMES: Readonly<Record<Cause["side"], string>> = {
+  ue: "UE",
+  network: "network",
+  caller: "caller",
+  callee: "callee",
+  unknown: "unknown",
+};
+
+/** `2024-05-17T10:15:02.123`, without a zone. A corrupt capture can hold a time that is no date. */
+export function isoTime(time: number): string | undefined {
+  const date = new Date(Math.round(time * 1e6) / 1e3);
+  const year = date.getUTCFullYear();
+  return year >= 0 && year <= 9999 ? date.toISOString().slice(0, -1) : undefined;
+}
+
+/** `10:15:02.123`; "" where the input has no times. */
+export function formatTime(time: number, clock: Clock): string {
+  return clock === "none" ? "" : (isoTime(time)?.slice(11) ?? "");
+}
+
+/** As much as the clock knows: `2024-05-17 10:15:02.123 UTC`, the same without a zone, the time alone, or "". */
+export function formatDateTime(time: number, clock: Clock): string {
+  if (clock !== "utc" && clock !== "local") return formatTime(time, clock);
+  const iso = isoTime(time);
+  return iso ? `${iso.replace("T", " ")}${clock === "utc" ? " UTC" : ""}` : "";
+}
+
+/** `240 ms`, `4.2 s`, `3 min 07 s`, `1 h 05 min`. */
+export function formatDuration(seconds: number): string {
+  if (seconds < 0.9995) return `${Math.round(seconds * 1000)} ms`;
+  if (seconds < 59.95) return `${seconds.toFixed(1)} s`;
+  const whole = Math.round(seconds);
+  const minutes = Math.floor(whole / 60);
+  if (minutes < 60) return `${minutes} min ${twoDigits(whole % 60)} s`;
+  return `${Math.floor(minutes / 60)} h ${twoDigits(minutes % 60)} min`;
+}
+
+function twoDigits(value: number): string {
+  return String(value).padStart(2, "0");
+}
+
+/** `frame 12`, `lines 12, 40`; "" for none. */
+export function formatFrames(frames: readonly number[], unit: Unit): string {
+  return frames.length === 0 ? "" : `${unit}${frames.length > 1 ? "s" : ""} ${frames.join(", ")}`;
+}
+
+/** `frames 12-40`. */
+export function formatSpan({ firstFrame, lastFrame, unit }: FlowReport): string {
+  return firstFrame === lastFrame ? `${unit} ${firstFrame}` : `${unit}s ${firstFrame}-${lastFrame}`;
+}
+
+/** `12,345`. Intl would do, but takes tens of milliseconds to start. */
+export function formatNumber(value: number): string {
+  return value < 1000 ? String(value) : String(value).replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
+/** `1 call`, `5,000 calls`. */
+export function plural(count: number, noun: string): string {
+  return `${formatNumber(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** A share from 0 to 1 as `99.5%`. Only all is 100%, and only none is 0%. */
+export function formatRate(rate: number): string {
+  const tenths = rate > 0 && rate < 1 ? Math.min(Math.max(Math.round(rate * 1000), 1), 999) : rate * 1000;
+  return `${tenths / 10}%`;
+}
+
+const COUNT_WORDS: readonly (readonly [Verdict, string])[] = [
+  ["fail", "failed"],
+  ["inconclusive", "inconclusive"],
+  ["warn", "warned"],
+  ["pass", "passed"],
+  ["skipped", "skipped"],
+];
+
+/** `2 failed, 1 warned, 96 passed`: the worst first, and no zeros. */
+export function formatCounts(counts: Partial<VerdictCounts>): string {
+  const parts: string[] = [];
+  for (const [verdict, word] of COUNT_WORDS) {
+    const count = counts[verdict];
+    if (count) parts.push(`${formatNumber(count)} ${word}`);
+  }
+  return parts.join(", ");
+}
+
+/** The other party's number or name. Without a UE, the one that was called. */
+export function peerOf(flow: FlowReport): string {
+  return flow.direction === "MT" ? flow.from : flow.to;
+}
+
+/** `MO call`, `registration`, `MT message`, `OPTIONS`. */
+export function kindOf({ kind, direction, method }: FlowReport): string {
+  if (kind === "registration") return kind;
+  const name = kind === "other" ? method || "SIP" : kind;
+  return direction ? `${direction} ${name}` : name;
+}
+
+/** The outcomes that nobody chose. */
+export function wentWrong(outcome: Outcome | undefined): boolean {
+  return outcome === "dropped" || outcome === "failed" || outcome === "lost";
+}
+
+/** The call went wrong or has a finding, or a case is inconclusive or has a failure that the baseline does not list. */
+export function hasProblem({ outcome, findings, cases }: FlowReport): boolean {
+  return (
+    wentWrong(outcome) || Boolean(findings?.length) || cases.some(({ verdict, known }) => verdict !== "pass" && !known)
+  );
+}
+
+/** What limits the verdicts on a flow, in a few words each. */
+export function caveatsOf(flow: FlowReport): string[] {
+  const caveats: string[] = [];
+  if (flow.ue === null) caveats.push("no UE found in this flow, so no case applies (--ue names one)");
+  else if (!flow.ims) caveats.push("no sign of IMS, so no case applies (--ue overrides this)");
+  else if (flow.accessAssumed && (flow.kind === "call" || flow.cases.length > 0)) {
+    caveats.push("the UE named no access type, so cellular is assumed (--access sets it)");
+  }
+  if (flow.summaryOnly) caveats.push("only the sequence of messages was seen, not their contents");
+  return caveats;
+}
+
+export const CLOSEST_CAVEAT = "not recognised in this flow; tried on the closest stretch";
