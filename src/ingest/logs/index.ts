@@ -1,4 +1,12 @@
+/** Reads a text log of any format. Each line goes to the record that is open, or begins one, or goes to the fallback. */
+
 import type { InputSummary, Sighting } from "../types.js";
+import { Fallback } from "./fallback.js";
+import type { LogRecord } from "./format.js";
+import { FORMATS } from "./formats/index.js";
+import { type Line, LineSplitter, unpadded, withText } from "./lines.js";
+import { Log } from "./log.js";
+import { marginOf, withoutMargin } from "./prefix.js";
 
 export { looksLikeText } from "./encoding.js";
 
@@ -8,7 +16,54 @@ export interface LogReader {
   end(): InputSummary;
 }
 
-export function createLogReader(_emit: (sighting: Sighting) => void): LogReader {
-  const notices = [{ code: "no-sip", message: "no log format is known yet" }];
-  return { push: () => {}, end: () => ({ format: undefined, packets: 0, endTime: 0, status: "foreign", notices }) };
+/** No record begins with a longer line. The bound keeps every opener's cost per line constant. */
+const LONGEST_OPENER = 1000;
+const ANY_OPENER = new RegExp(FORMATS.map(({ opener }) => opener.source).join("|"));
+
+export function createLogReader(emit: (sighting: Sighting) => void): LogReader {
+  const log = new Log(emit);
+  const fallback = new Fallback(log);
+  const readers = FORMATS.map((format) => ({ opener: format.opener, reader: format.reader(log) }));
+  let record: LogRecord | undefined;
+  let margin = "";
+
+  function closeRecord(ending: "record" | "file"): void {
+    record?.close(ending);
+    record = undefined;
+  }
+
+  function openRecord(line: Line): boolean {
+    const indent = marginOf(line.text);
+    const text = unpadded(line.text.slice(indent.length));
+    if (text.length > LONGEST_OPENER || !ANY_OPENER.test(text)) return false;
+    for (const { opener, reader } of readers) {
+      const match = opener.exec(text);
+      if (!match) continue;
+      const opened = reader.open(match, withText(line, text));
+      if (opened && opened !== record) {
+        closeRecord("record");
+        fallback.finish("record");
+        [record, margin] = [opened, indent];
+      }
+      break;
+    }
+    return true;
+  }
+
+  const lines = new LineSplitter((line) => {
+    if (openRecord(line) || record?.read(withText(line, withoutMargin(line.text, margin)))) return;
+    closeRecord("record");
+    fallback.read(line);
+  });
+
+  return {
+    push: (chunk) => lines.push(chunk),
+    end: () => {
+      lines.end();
+      closeRecord("file");
+      fallback.finish("file");
+      for (const { reader } of readers) reader.end?.();
+      return log.end();
+    },
+  };
 }

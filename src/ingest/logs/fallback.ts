@@ -1,0 +1,56 @@
+/** Finds SIP messages in whatever text no format claims. */
+
+import { beginsWithTime, type Stamp } from "./clock.js";
+import type { Draft } from "./draft.js";
+import { type Line, linesOf } from "./lines.js";
+import type { Log } from "./log.js";
+import type { Ending } from "./restore.js";
+import { Scanner } from "./scanner.js";
+
+/** How JSON and syslog write a line end within one line. */
+const ESCAPED_LINE_END = /\\r\\n|#015#012|\^M(?:\^J|$)/g;
+/** A logger's line may announce the message that follows it this closely. */
+const ANNOUNCEMENT_LINES = 3;
+
+export class Fallback {
+  private readonly scanner = new Scanner({
+    announced: false,
+    onDraft: (draft, ending, lead) => this.deliver(draft, ending, lead),
+  });
+  private timedLine: Line | undefined;
+
+  constructor(private readonly log: Log) {}
+
+  read(line: Line): void {
+    if (line.text.includes("SIP/2.0") && /(?:\\r\\n|#015#012)[A-Za-z]/.test(line.text)) this.readEscaped(line);
+    else this.readPlain(line);
+  }
+
+  finish(ending: Ending): void {
+    this.scanner.finish(ending);
+  }
+
+  private readPlain(line: Line): void {
+    if (this.scanner.read(line)) return;
+    if (beginsWithTime(line.text)) this.timedLine = line;
+    else this.log.stray(line);
+  }
+
+  private readEscaped(line: Line): void {
+    const text = line.text.replace(ESCAPED_LINE_END, "\r\n").replace(/\\(["\\/])/g, "$1");
+    for (const piece of linesOf(text, line.number)) this.scanner.read(piece);
+    this.scanner.finish("record");
+  }
+
+  private deliver(draft: Draft, ending: Ending, lead: string): void {
+    // Start lines are quoted in all kinds of text.
+    if (draft.head.length === 1) this.log.losses.count("message-unread", draft.startLine.number);
+    else this.log.message(draft, ending, { format: "sip-text", stamp: this.stampOf(draft, lead), hop: undefined });
+  }
+
+  private stampOf({ startLine }: Draft, lead: string): Stamp | undefined {
+    const { timedLine, log } = this;
+    const isAnnounced = timedLine && startLine.number - timedLine.number <= ANNOUNCEMENT_LINES;
+    return log.clock.read(lead) ?? (isAnnounced ? log.clock.read(timedLine.text) : undefined);
+  }
+}

@@ -1,0 +1,40 @@
+/** MediaTek: the message list of the modem log viewer, and the modem's `+ESIPCPI` indications. */
+
+import type { Format } from "../format.js";
+import { parseStartLine } from "../summaries/summary.js";
+
+const FORMAT = "mediatek";
+
+export const mediatekList: Format = {
+  // NAS and RRC rows have the same direction marks, and no SIP version.
+  opener: /\[(MS->NW|NW->MS)\](?:\[P(\d+)\])?(?:\[\w+\])* ?([A-Z]+ \S+ SIP\/2\.0|SIP\/2\.0 \d{3}(?: [^\t ]+)*)/,
+  reader: (log) => ({
+    open: (match, line) => {
+      const [, direction, protocolStack = "1", text = ""] = match;
+      const start = parseStartLine(text);
+      const stamp = log.clock.read(line.text.slice(0, match.index));
+      const origin = { line: line.number, stamp, uplink: direction === "MS->NW", sim: Number(protocolStack) };
+      if (start) log.summary(FORMAT, { ...start, ...origin });
+      return undefined;
+    },
+  }),
+};
+
+/** The only method numbers whose meaning is known. */
+const METHODS: Readonly<Record<string, string>> = { 1: "INVITE", 3: "UPDATE", 13: "PRACK" };
+
+export const mediatekIndication: Format = {
+  opener: /\+ESIPCPI: ?(\d+), ?([01]), ?([01]), ?(\d+), ?(\d+)/,
+  reader: (log) => ({
+    open: (match, line) => {
+      const [, callId, direction, kind, methodNumber = "", status = ""] = match;
+      const cseqMethod = METHODS[methodNumber];
+      const start = cseqMethod && parseStartLine(kind === "1" ? status : cseqMethod);
+      const stamp = log.clock.read(line.text.slice(0, match.index));
+      const origin = { line: line.number, stamp, uplink: direction === "0", sim: 1 };
+      if (start) log.summary(FORMAT, { ...start, ...origin, cseqMethod, callId, isEcho: true, isSelection: true });
+      else log.losses.count("method-unknown", line.number);
+      return undefined;
+    },
+  }),
+};

@@ -1,0 +1,1 @@
+export const MAX_SIP_MESSAGE_BYTES = 1 << 20;

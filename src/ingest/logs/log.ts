@@ -1,0 +1,70 @@
+/** What the readers of one log share: its clock, the way out for messages, and the count of what was lost. */
+
+import { parseSip } from "../../sip/parse.js";
+import type { InputSummary, Sighting } from "../types.js";
+import { Clock, type Stamp } from "./clock.js";
+import type { Draft } from "./draft.js";
+import { type Hop, sightingOf } from "./hop.js";
+import { MAX_SIP_MESSAGE_BYTES } from "./limits.js";
+import type { Line } from "./lines.js";
+import { Losses } from "./losses.js";
+import { Parties } from "./parties.js";
+import { type Ending, restore } from "./restore.js";
+import { Outbox } from "./summaries/outbox.js";
+import type { Summary } from "./summaries/summary.js";
+
+/** What a log says about a message, apart from its text. */
+export interface Envelope {
+  readonly format: string;
+  readonly stamp: Stamp | undefined;
+  /** Undefined where only the message itself can tell. */
+  readonly hop: Hop | undefined;
+  /** The message's size on the wire. */
+  readonly bytes?: number | undefined;
+}
+
+export class Log {
+  readonly clock = new Clock();
+  readonly losses = new Losses();
+  private readonly parties = new Parties();
+  private readonly outbox: Outbox;
+  private readonly messagesByFormat = new Map<string, number>();
+  private summaryFormat: string | undefined;
+
+  constructor(emit: (sighting: Sighting) => void) {
+    this.outbox = new Outbox(emit, this.losses);
+  }
+
+  message(draft: Draft, ending: Ending, envelope: Envelope): void {
+    const line = draft.startLine.number;
+    if (draft.bytes > MAX_SIP_MESSAGE_BYTES) {
+      this.losses.count("message-too-large", line);
+      return;
+    }
+    const { text, evidence } = restore(draft, ending);
+    if (evidence.cut)
+      this.losses.count(ending === "file" && !draft.seemsWhole ? "log-ends-early" : "message-cut", line);
+    else if (evidence.obscuredLines) this.losses.count("lines-obscured", line);
+    const sip = parseSip(text, evidence);
+    const stamp = envelope.stamp ?? { clock: "none", time: this.clock.latest };
+    this.messagesByFormat.set(envelope.format, (this.messagesByFormat.get(envelope.format) ?? 0) + 1);
+    this.outbox.message(sightingOf(sip, line, stamp, envelope.hop ?? this.parties.hopOf(sip)));
+  }
+
+  /** A line that is in no message. Each message has one CSeq, so these count the messages that lost their start. */
+  stray(line: Line): void {
+    if (/^[> \t]*CSeq: *\d+ [A-Z]+ *$/.test(line.text)) this.losses.count("message-unread", line.number);
+  }
+
+  summary(format: string, summary: Summary): void {
+    this.summaryFormat ??= format;
+    this.outbox.summary(summary);
+  }
+
+  end(): InputSummary {
+    this.outbox.flush();
+    const [commonest] = [...this.messagesByFormat].sort((a, b) => b[1] - a[1]);
+    const format = commonest?.[0] ?? this.summaryFormat;
+    return { format, packets: 0, endTime: this.clock.latest, ...this.losses.outcome(format !== undefined) };
+  }
+}

@@ -1,0 +1,52 @@
+/** Counts what a log did not show, and words it as notices. */
+
+import type { InputSummary, Notice } from "../types.js";
+import { MAX_SIP_MESSAGE_BYTES } from "./limits.js";
+
+/** What is counted, and what became of it. */
+const LOSSES = {
+  "message-too-large": ["SIP message", `passed the limit of ${MAX_SIP_MESSAGE_BYTES} bytes and went unread`],
+  "log-ends-early": ["SIP message", "broke off at the end of the file; export the log again to its end"],
+  "message-cut": ["SIP message", "may not be whole in the log; what the log does not show is not judged"],
+  "lines-obscured": ["SIP message", "had lines that are masked, shortened, wrapped or binary; those cannot fail"],
+  "message-unread": ["SIP record", "had no readable start line or no headers and went unread; check the export"],
+  "method-unknown": ["+ESIPCPI line", "had a method number whose meaning is not known, and went unread"],
+  "summary-only": [
+    "SIP message",
+    "appeared only as a one-line summary: only the sequence was seen, with no headers and no SDP, and the lines " +
+      "were grouped into calls by their order. To judge content, use a capture or a log of whole messages",
+  ],
+  "summary-unmatched": [
+    "summary line",
+    "had no whole message, unlike the rest of the same call, and went unjudged; the log has dropped entries",
+  ],
+} as const;
+
+type Loss = keyof typeof LOSSES;
+
+const NO_SIP: Notice = {
+  code: "no-sip",
+  message: "it is text, but holds no SIP message; check that SIP logging was on when the log was taken",
+};
+
+export class Losses {
+  private readonly counts = new Map<Loss, { count: number; firstLine: number }>();
+
+  count(code: Loss, line: number): void {
+    const entry = this.counts.get(code) ?? { count: 0, firstLine: line };
+    entry.count++;
+    this.counts.set(code, entry);
+  }
+
+  outcome(hasSip: boolean): Pick<InputSummary, "status" | "notices"> {
+    const notices = [...this.counts].map(([code, { count, firstLine }]) => {
+      const [thing, fate] = LOSSES[code];
+      const subject = count === 1 ? `1 ${thing} (line ${firstLine})` : `${count} ${thing}s (from line ${firstLine})`;
+      return { code, message: `${subject} ${fate}` };
+    });
+    if (this.counts.has("message-too-large") || this.counts.has("log-ends-early")) {
+      return { status: "incomplete", notices };
+    }
+    return hasSip ? { status: "complete", notices } : { status: "foreign", notices: [NO_SIP, ...notices] };
+  }
+}

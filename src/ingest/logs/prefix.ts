@@ -1,0 +1,64 @@
+/** What stands before each line of a message: a logger's time and tag, mail quoting or an indent. */
+
+import { unpadded } from "./lines.js";
+import { isHeaderLine } from "./start-line.js";
+
+const TOKENS = /[A-Za-z0-9]+|[ \t]+|[^A-Za-z0-9 \t]/g;
+const LONGEST_PREFIX = 400;
+
+/** The quoting and indent of a pasted line. */
+export function marginOf(text: string): string {
+  const first = text.charAt(0);
+  return first === " " || first === ">" || first === "\t" ? (/^[> \t]*/.exec(text)?.[0] ?? "") : "";
+}
+
+export function withoutMargin(text: string, margin: string): string {
+  if (text.startsWith(margin)) return text.slice(margin.length);
+  return margin.startsWith(text) ? "" : text;
+}
+
+/** Times, counters and one-letter levels change from line to line. Words and punctuation do not. */
+export class Prefix {
+  static readonly NONE = new Prefix([]);
+
+  private constructor(private readonly tokens: readonly string[]) {}
+
+  /** As much of what stood before the start line as also stands before the header on `next`. */
+  static shared(beforeStartLine: string, next: string): Prefix | undefined {
+    const tokens = beforeStartLine.slice(0, LONGEST_PREFIX).match(TOKENS) ?? [];
+    for (let count = matchTokens(tokens, next).count; count > 0; count--) {
+      const prefix = new Prefix(tokens.slice(0, count));
+      if (isHeaderLine(prefix.strip(next) ?? "")) return prefix;
+    }
+    return isHeaderLine(next) ? Prefix.NONE : undefined;
+  }
+
+  /** Undefined for a line that has another prefix, and so another writer. */
+  strip(text: string): string | undefined {
+    if (this.tokens.length === 0) return text;
+    const { count, length } = matchTokens(this.tokens, text);
+    if (count === this.tokens.length) return text.slice(length);
+    // An empty line loses the white space that ends the prefix.
+    const isEmpty = count === this.tokens.length - 1 && unpadded(this.tokens[count] ?? "") === "";
+    return isEmpty && length === text.length ? "" : undefined;
+  }
+}
+
+/** How many of the tokens `text` begins with, and how long they are there. */
+function matchTokens(tokens: readonly string[], text: string): { count: number; length: number } {
+  let length = 0;
+  let count = 0;
+  for (const token of tokens) {
+    TOKENS.lastIndex = length;
+    const found = TOKENS.exec(text)?.[0];
+    if (found === undefined || !isSameKind(token, found)) break;
+    count++;
+    // White space beyond the prefix's own folds a header.
+    length += count === tokens.length && unpadded(token) === "" ? Math.min(token.length, found.length) : found.length;
+  }
+  return { count, length };
+}
+
+function isSameKind(a: string, b: string): boolean {
+  return a === b || [/\d/, /^[ \t]/, /^[A-Z]$/].some((kind) => kind.test(a) && kind.test(b));
+}

@@ -1,0 +1,166 @@
+/** Turns a draft back into the text that was sent, and says how far that text can be trusted. */
+
+import type { Evidence } from "../../sip/message.js";
+import type { Draft } from "./draft.js";
+import { isBlankLine, type Line, withoutTrailingBlanks } from "./lines.js";
+import { glued, isBodyLine, isHeadLine, isMasked, tidied, unwrapped, widthOf } from "./mend.js";
+import { isSdpLine } from "./start-line.js";
+
+/**
+ * What stopped the message. `closed`: the framing of an untouched log, so nothing is missing. `cut`: the log says that
+ * something is. `record`: the next record, or any other text. `file`: the end of the file.
+ */
+export type Ending = "closed" | "cut" | "record" | "file";
+
+export interface Restored {
+  /** As `parseSip` takes it. */
+  readonly text: string;
+  readonly evidence: Evidence;
+}
+
+interface Body {
+  readonly lines: readonly Line[];
+  readonly text: string;
+}
+
+const CRLF = "\r\n";
+const NO_BODY: Body = { lines: [], text: "" };
+/** Trimmed white space can account for this many bytes; a lost line cannot. */
+const TRIMMED_BYTES = 4;
+const BYTES_PER_MASK = 40;
+
+export function restore(draft: Draft, ending: Ending): Restored {
+  return (ending === "cut" ? undefined : asCounted(draft, ending)) ?? asMended(draft, ending);
+}
+
+/** The lines as they stand, if the log's count or framing vouches for them. Any defect in them is the sender's. */
+function asCounted(draft: Draft, ending: Ending): Restored | undefined {
+  const { head, declaredBytes, contentLength } = draft;
+  const isFramed = ending === "closed" && draft.inBody && !draft.elided && !draft.startLine.text.endsWith("  ");
+  if (declaredBytes === undefined && !isFramed) return undefined;
+  // A conversion changes every line end alike, so a mixture is the sender's own.
+  const isMixed = head.some((line) => line.end === CRLF) && head.some((line) => line.end === "\n");
+  const headText = joined(head, isMixed ? undefined : CRLF) + CRLF;
+  const lines = withoutTrailingBlanks(draft.body);
+  const asShown = { lines, text: joined(lines, CRLF) };
+  const fitting = contentLength === undefined ? undefined : fitted(draft, draft.body, contentLength);
+
+  let body: Body | undefined;
+  if (declaredBytes === undefined) body = fitting ?? asShown;
+  else {
+    const bodyBytes = declaredBytes - headText.length;
+    if (bodyBytes === contentLength || !fitting) body = fitted(draft, draft.body, bodyBytes);
+    else if (asShown.text.length === bodyBytes) body = asShown;
+  }
+  if (!body) return undefined;
+  const isDoubtful =
+    body.lines.some(isMasked) || (body.text.length !== contentLength && uncertainBytes(body.lines) > 0);
+  return { text: headText + body.text, evidence: evidenceOf(draft, head, body, false, isDoubtful) };
+}
+
+function asMended(draft: Draft, ending: Ending): Restored {
+  const { declaredBytes, contentLength } = draft;
+  const width = widthOf([...draft.head, ...draft.body]);
+  const bodyLines = (proven: boolean): readonly Line[] => {
+    if (draft.bodyKind !== "sdp") return draft.body;
+    return unwrapped(draft.body, isBodyLine, width, proven).map(tidied);
+  };
+  const fitting = [draft.body, draft.body.map(tidied), bodyLines(true), glued(draft.body)]
+    .map((lines) => (lines.every(belongsTo(draft)) ? fitted(draft, lines, contentLength ?? -1) : undefined))
+    .find(Boolean);
+  const body = fitting ?? withoutSurplus(draft, bodyLines);
+
+  const headLines = (proven: boolean): Line[] => unwrapped(draft.head, isHeadLine, width, proven).map(tidied);
+  const deficit = (declaredBytes ?? 0) - joined(headLines(true), CRLF).length - CRLF.length - body.text.length;
+  const head = headLines(declaredBytes !== undefined && deficit === 0);
+  const tolerance = TRIMMED_BYTES + uncertainBytes([...head, ...body.lines]);
+  const lacksBytes = deficit > tolerance + BYTES_PER_MASK * head.filter(isMasked).length;
+  const cut = ending === "cut" || draft.elided || lacksBytes || lacksTail(draft, body, ending);
+
+  const isDoubtful = body.text.length !== (contentLength ?? 0) || body.lines.some(isMasked);
+  const text = joined(head, CRLF) + CRLF + body.text;
+  const evidence = evidenceOf(draft, head, body, cut, isDoubtful);
+  if (!cut || (body.text === "" && draft.inBody && contentLength)) return { text, evidence };
+  // The cut may fall in mid-line, and the parser leaves out a last line that has no end.
+  return { text: text.replace(/(?:\r\n){1,2}$/, ""), evidence };
+}
+
+function belongsTo(draft: Draft): (line: Line) => boolean {
+  return (line) => draft.bodyKind !== "sdp" || isBlankLine(line) || isSdpLine(line.text);
+}
+
+/** A body that matches Content-Length only without what follows it, or not at all. */
+function withoutSurplus(draft: Draft, bodyLines: (proven: boolean) => readonly Line[]): Body {
+  const isSdp = draft.bodyKind === "sdp";
+  const sdpEnd = (lines: readonly Line[]): number => lines.findLastIndex((line) => isSdpLine(line.text)) + 1;
+  for (const candidate of isSdp ? [draft.body, bodyLines(true)] : []) {
+    const lines = candidate.slice(0, sdpEnd(candidate));
+    const body = fitted(draft, lines, draft.contentLength ?? -1);
+    if (body) return body;
+  }
+  const all = bodyLines(false);
+  const lines = isSdp ? all.slice(0, sdpEnd(all)) : withoutTrailingBlanks(all);
+  const text = joined(lines, CRLF, draft.bodyKind === "binary");
+  // A few bytes short, it may be the last line that lost them.
+  const isShort = isSdp && text.length < (draft.contentLength ?? 0);
+  return { text, lines: lines.map((line) => (isShort && line === lines.at(-1) ? { ...line, obscured: true } : line)) };
+}
+
+/** Whether the message itself shows that it stops early. */
+function lacksTail(draft: Draft, body: Body, ending: Ending): boolean {
+  const { contentLength } = draft;
+  if (contentLength) {
+    // A log that describes a body instead of showing it says nothing about its length.
+    if (ending !== "file" && draft.body.some((line) => line.obscured)) return false;
+    const stopsInMidLine = body.lines.length === 0 || body.lines.at(-1)?.end === "";
+    return contentLength - body.text.length > (stopsInMidLine ? 0 : TRIMMED_BYTES + uncertainBytes(body.lines));
+  }
+  if (draft.declaredBytes !== undefined && contentLength === undefined) return draft.bytes < draft.declaredBytes;
+  if (draft.declaredBytes !== undefined) return !draft.inBody && !draft.endsWithZeroLength;
+  if (contentLength === undefined) return true;
+  // Pastes drop the closing empty line, and most senders put Content-Length last.
+  if (ending === "file" && !draft.inBody) return !(draft.endsWithZeroLength && draft.hasMandatoryHeaders);
+  return !(draft.endsWithZeroLength || draft.hasMandatoryHeaders);
+}
+
+/** The first lines, if under one kind of line end they come to exactly `bytes`. The last may have had no end. */
+function fitted(draft: Draft, lines: readonly Line[], bytes: number): Body | undefined {
+  if (bytes === 0) return lines.some((line) => isSdpLine(line.text)) ? undefined : NO_BODY;
+  const isBinary = draft.bodyKind === "binary";
+  const sdpLines = draft.bodyKind === "sdp" ? lines.findLastIndex((line) => isSdpLine(line.text)) : -1;
+  for (const end of [CRLF, undefined, "\n"]) {
+    let length = 0;
+    for (const [index, line] of lines.entries()) {
+      const withoutEnd = length + (isBinary ? line.raw : line.text).length;
+      length = withoutEnd + (end ?? line.end).length;
+      if (length < bytes) continue;
+      if ((length !== bytes && withoutEnd !== bytes) || index < sdpLines) break;
+      const used = lines.slice(0, index + 1);
+      return { lines: used, text: joined(used, end, isBinary).slice(0, bytes) };
+    }
+  }
+  return undefined;
+}
+
+/** With `end` after each line, or else its own. */
+function joined(lines: readonly Line[], end: string | undefined, raw = false): string {
+  return lines.map((line) => (raw ? line.raw : line.text) + (end ?? line.end)).join("");
+}
+
+/** A code page writes one byte, or a question mark, for up to three of UTF-8. */
+function uncertainBytes(lines: readonly Line[]): number {
+  return lines.reduce((sum, line) => sum + 2 * (line.text.match(/[\x80-\xff?]/g)?.length ?? 0), 0);
+}
+
+function evidenceOf(draft: Draft, head: readonly Line[], body: Body, cut: boolean, isDoubtful: boolean): Evidence {
+  const isBinary = draft.bodyKind === "binary" && body.text !== "";
+  const obscuredLines = [
+    ...head.flatMap((line, index) => (isMasked(line) ? [index] : [])),
+    ...body.lines.flatMap((line, index) => (isBinary || isMasked(line) ? [head.length + 1 + index] : [])),
+  ];
+  return {
+    ...(cut && { cut }),
+    ...((isDoubtful || isBinary) && { transcribed: true }),
+    ...(obscuredLines.length > 0 && { obscuredLines }),
+  };
+}

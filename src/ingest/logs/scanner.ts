@@ -1,0 +1,111 @@
+/** Finds the messages in a run of lines. Every format that shows messages line by line feeds one of these. */
+
+import { Draft } from "./draft.js";
+import { MAX_SIP_MESSAGE_BYTES } from "./limits.js";
+import { isBlankLine, type Line, lineOf, withText } from "./lines.js";
+import { Prefix } from "./prefix.js";
+import type { Ending } from "./restore.js";
+import { isHeaderLine, isWrappedRequestLine, resemblesStartLine, startLineAt } from "./start-line.js";
+
+export interface ScanOptions {
+  /** A log has announced a message here, so even a malformed one is taken. */
+  readonly announced: boolean;
+  readonly declaredBytes?: number | undefined;
+
+  /** `lead` is what stood before the start line. */
+  onDraft(draft: Draft, ending: Ending, lead: string): void;
+}
+
+/** How many lines may stand between a start line and its first header. */
+const LONGEST_GAP = 3;
+
+export class Scanner {
+  private draft: Draft | undefined;
+  private lead = "";
+  /** Undefined until the first header has shown it. */
+  private prefix: Prefix | undefined;
+  private gap = 0;
+  private wrappedStart: Line | undefined;
+  /** A paste turned each CR and each LF into a line end. */
+  private isDoubleSpaced = false;
+  private skippedSpacer = false;
+
+  constructor(private readonly options: ScanOptions) {}
+
+  /** The message that is being read. */
+  get open(): Draft | undefined {
+    return this.draft;
+  }
+
+  /** False if the line is no part of a message. */
+  read(line: Line): boolean {
+    const { draft } = this;
+    if (!draft) return this.begin(line);
+    if (this.prefix ? this.extend(draft, this.prefix, line) : this.learnPrefix(draft, line)) {
+      if (this.draft && this.draft.bytes > MAX_SIP_MESSAGE_BYTES) this.finish("cut");
+      return true;
+    }
+    this.finish("record");
+    return this.begin(line);
+  }
+
+  finish(ending: Ending): void {
+    const { draft } = this;
+    this.draft = undefined;
+    if (draft) this.options.onDraft(draft, ending, this.lead);
+  }
+
+  private begin(next: Line): boolean {
+    const line = this.wrappedStart ? rejoined(this.wrappedStart, next) : next;
+    this.wrappedStart = undefined;
+    let at = startLineAt(line.text);
+    if (at < 0 && isWrappedRequestLine(line.text)) {
+      this.wrappedStart = line;
+      return true;
+    }
+    if (at < 0 && this.options.announced && resemblesStartLine(line.text)) at = 0;
+    if (at < 0) return false;
+    this.draft = new Draft(withText(line, line.text.slice(at)), this.options.declaredBytes);
+    this.lead = line.text.slice(0, at);
+    this.prefix = undefined;
+    this.gap = 0;
+    this.isDoubleSpaced = false;
+    return true;
+  }
+
+  private learnPrefix(draft: Draft, line: Line): boolean {
+    if (startLineAt(line.text) >= 0) return false;
+    this.prefix = Prefix.shared(this.lead, line.text);
+    if (this.prefix) {
+      this.skippedSpacer = true;
+      return this.extend(draft, this.prefix, line);
+    }
+    this.isDoubleSpaced = this.gap === 0 && isBlankLine(line);
+    return ++this.gap <= LONGEST_GAP;
+  }
+
+  private extend(draft: Draft, prefix: Prefix, line: Line): boolean {
+    const text = prefix.strip(line.text);
+    if (this.isDoubleSpaced) {
+      this.skippedSpacer = !this.skippedSpacer && isBlankLine(withText(line, text ?? line.text));
+      if (this.skippedSpacer) return true;
+    }
+    const at = startLineAt(text ?? line.text);
+    if (text === undefined) return at < 0 && draft.skip();
+    if (at > 0 && draft.isCompletedBy(at)) {
+      // In a stream, the next message follows a body that has no line end at once.
+      draft.add(lineOf(text.slice(0, at), line.number, ""));
+      this.finish("record");
+      return this.begin(withText(line, text.slice(at)));
+    }
+    const isQuoted = draft.expectsNestedMessage || (!draft.inBody && !draft.isFull() && isHeaderLine(text));
+    return (at < 0 || isQuoted) && draft.add(withText(line, text));
+  }
+}
+
+/** The line to look at after what seemed the first part of a request line. */
+function rejoined(head: Line, next: Line): Line {
+  if (startLineAt(next.text) >= 0) return next;
+  const space = next.text.startsWith("SIP/") && !head.text.endsWith(" ") ? " " : "";
+  return lineOf(head.text + space + next.text, head.number, next.end);
+}

@@ -1,0 +1,35 @@
+/** Finds where a SIP message starts within a line of other text. */
+
+const METHODS = "INVITE|PRACK|ACK|BYE|CANCEL|OPTIONS|REGISTER|SUBSCRIBE|NOTIFY|PUBLISH|INFO|REFER|MESSAGE|UPDATE";
+const STATUS = /SIP\/2\.0 [1-9]\d\d(?: |$)/;
+const KNOWN_REQUEST = new RegExp(`(?:${METHODS}) {1,4}<?[A-Za-z]{2,8}:`);
+const OTHER_REQUEST = /\b[A-Z][A-Z-]{2,24} (?:sips?|tel|urn):/;
+const REQUEST_HEAD = new RegExp(`(?:^|[ >])(?:${METHODS}) (?:sips?|tel|urn):\\S*(?: S[IP/2.]{0,5})? ?$`);
+
+/** The offset of a start line that runs to the end of `text`, or -1. */
+export function startLineAt(text: string): number {
+  if (!text.includes("SIP/2.0")) return -1;
+  const request = text.trimEnd().endsWith(" SIP/2.0") && (KNOWN_REQUEST.exec(text) ?? OTHER_REQUEST.exec(text));
+  return request ? request.index : text.search(STATUS);
+}
+
+/** Where a log has announced a message, a malformed start line is still one. */
+export function resemblesStartLine(text: string): boolean {
+  return /^(?:SIP\/\d\.\d\s+\d|[A-Z]+ .* SIP\/\d)/i.test(text) || new RegExp(`^(?:${METHODS}) `).test(text);
+}
+
+/** A request line whose end was wrapped onto the next line. */
+export function isWrappedRequestLine(text: string): boolean {
+  return text.length > 60 && text.length < 400 && REQUEST_HEAD.test(text);
+}
+
+/** `Name:`, as opposed to the `sip:` or `fe80:` with which the tail of a wrapped line may begin. */
+export function isHeaderLine(text: string): boolean {
+  return /^(?!(?:sips?|tel|urn|https?):\S|[\da-f]{2,4}:[\da-f]{0,4}[:\]])[A-Za-z][\w.!%*+`'~-]{0,80}[ \t]{0,20}:/.test(
+    text,
+  );
+}
+
+export function isSdpLine(text: string): boolean {
+  return /^[a-z]=/.test(text);
+}
