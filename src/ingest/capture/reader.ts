@@ -1,0 +1,54 @@
+import { InputError } from "../input-error.js";
+import { LIMITS, megabytes } from "../limits.js";
+import type { ByteWindow } from "../packing/window.js";
+
+/** Walks the records of a capture file. The fields describe the current one, until the next call of `next`. */
+export abstract class CaptureReader {
+  abstract readonly format: string;
+  /** False for a record that takes a frame number and holds no packet. */
+  isPacket = true;
+  linkType = 0;
+  time = 0;
+  /** The packet is `window.bytes[start..end)`. */
+  start = 0;
+  end = 0;
+  /** Its size on the wire. */
+  length = 0;
+  protected isLittleEndian = true;
+
+  constructor(readonly window: ByteWindow) {}
+
+  /** False if the window must be filled first. Throws an `InputError` where the file is corrupt. */
+  abstract next(): boolean;
+
+  /** Like `next`, and fills the window itself. False at the end of the file. */
+  async advance(): Promise<boolean> {
+    const { window } = this;
+    while (!this.next()) {
+      if (await window.fill()) continue;
+      if (window.failure) throw window.failure;
+      if (window.start === window.end) return false;
+      throw new InputError("truncated", `the file is cut short in the record at byte ${window.offset}`);
+    }
+    return true;
+  }
+
+  protected u16(at: number): number {
+    const { bytes } = this.window;
+    return this.isLittleEndian ? bytes.readUInt16LE(at) : bytes.readUInt16BE(at);
+  }
+
+  protected u32(at: number): number {
+    const { bytes } = this.window;
+    return this.isLittleEndian ? bytes.readUInt32LE(at) : bytes.readUInt32BE(at);
+  }
+
+  protected corrupt(what: string): InputError {
+    return new InputError("corrupt", `the file is corrupt at byte ${this.window.offset}: ${what}`);
+  }
+
+  protected checkSize(size: number): void {
+    if (size <= LIMITS.recordBytes) return;
+    throw this.corrupt(`a record claims ${size} bytes, over the limit of ${megabytes(LIMITS.recordBytes)}`);
+  }
+}

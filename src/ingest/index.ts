@@ -1,0 +1,133 @@
+/** Files in, SIP messages and media packets out. */
+
+import { type Content, Opener } from "./contents.js";
+import { InputError } from "./input-error.js";
+import { withoutKeys } from "./network/esp/aka-keys.js";
+import type { KeyEntry } from "./network/esp/key-file.js";
+import { counted } from "./network/tally.js";
+import type { ByteWindow } from "./packing/window.js";
+import { type Capture, readCaptures } from "./timeline.js";
+import type { IngestOptions, InputSummary, Notice, Sink } from "./types.js";
+
+type Open = (name: string) => Sink;
+
+/**
+ * One path is one input, or for a zip one input for each capture or log inside. Several paths are merged into one
+ * timeline. Bad input is told to `Sink.end`. Only a bad key file throws, a `UsageError`.
+ */
+export async function ingest(paths: readonly string[], options: IngestOptions, open: Open): Promise<void> {
+  const { espKeys, onProgress } = options;
+  const keys = espKeys === undefined ? [] : (await import("./network/esp/key-file.js")).readKeyFile(espKeys);
+  let bytesRead = 0;
+  const opener = new Opener((bytes) => {
+    bytesRead += bytes;
+    onProgress?.(bytesRead);
+  });
+  try {
+    if (paths.length > 1) await readMerged(paths, opener, keys, open(paths.join("+")));
+    else for (const path of paths) await readEach(path, opener, keys, open);
+  } finally {
+    await opener.closeAll();
+  }
+}
+
+async function readEach(path: string, opener: Opener, keys: KeyEntry[], open: Open): Promise<void> {
+  const passedOver: PassedOver[] = [];
+  // A text shows only at its end whether it is a log. So each sink is opened late, and ended once the next is needed.
+  let last: { sink: Sink; summary: InputSummary } | undefined;
+  const openNext = (name: string): Sink => {
+    last?.sink.end(last.summary);
+    return open(name);
+  };
+
+  for await (const content of opener.contentsOf(path)) {
+    let sink: Sink | undefined;
+    const sinkOf = (): Sink => {
+      sink ??= openNext(content.name);
+      return sink;
+    };
+    const summary = await read(content, keys, sinkOf);
+    if (!sink && isStray(content, path, summary)) passedOver.push({ name: content.name, notices: summary.notices });
+    else last = { sink: sinkOf(), summary };
+  }
+
+  const notices = passedOverNotices(passedOver, path.length + 1);
+  const { sink, summary } = last ?? {
+    sink: open(path),
+    summary: new InputError("foreign", "the zip holds neither a capture nor a log with SIP", "foreign").summary,
+  };
+  sink.end({ ...summary, notices: [...summary.notices, ...notices] });
+}
+
+function read(content: Content, keys: KeyEntry[], sink: () => Sink): InputSummary | Promise<InputSummary> {
+  if (content.kind === "refused") return content.error.summary;
+  if (content.kind === "text") return readLog(content.window, sink);
+  return readCaptures([{ reader: content.reader, prefix: "" }], keys, sink());
+}
+
+async function readLog(window: ByteWindow, sink: () => Sink): Promise<InputSummary> {
+  const { createLogReader } = await import("./logs/index.js");
+  const reader = createLogReader((sighting) => {
+    const sip = withoutKeys(sighting.sip);
+    sink().message(sip === sighting.sip ? sighting : { ...sighting, sip });
+  });
+  for await (const chunk of window.chunks()) reader.push(chunk);
+  await window.close();
+  const summary = reader.end();
+  if (!window.failure) return summary;
+  if (summary.status === "foreign") return window.failure.summary;
+  return { ...summary, status: "incomplete", notices: [window.failure.notice, ...summary.notices] };
+}
+
+async function readMerged(paths: readonly string[], opener: Opener, keys: KeyEntry[], sink: Sink): Promise<void> {
+  const captures: Capture[] = [];
+  const refusals: Notice[] = [];
+  const passedOver: PassedOver[] = [];
+  for (const path of paths) {
+    for await (const content of opener.contentsOf(path)) {
+      const prefix = `${content.name}: `;
+      if (content.kind === "capture") captures.push({ reader: content.reader, prefix });
+      else {
+        const { summary } = content.kind === "refused" ? content.error : LOG_IN_MERGE;
+        if (isStray(content, path, summary)) passedOver.push({ name: content.name, notices: summary.notices });
+        else refusals.push(...summary.notices.map(({ code, message }) => ({ code, message: prefix + message })));
+      }
+    }
+  }
+  const summary = captures.length > 0 ? await readCaptures(captures, keys, sink) : NOTHING_TO_MERGE.summary;
+  sink.end({
+    ...summary,
+    status: refusals.length > 0 && summary.status === "complete" ? "incomplete" : summary.status,
+    notices: [...refusals, ...summary.notices, ...passedOverNotices(passedOver, 0)],
+  });
+}
+
+const LOG_IN_MERGE = new InputError(
+  "not-merged",
+  "it is text, and only captures are merged; check it by itself",
+  "foreign",
+);
+const NOTHING_TO_MERGE = new InputError("not-merged", "none of the files is a capture");
+
+interface PassedOver {
+  readonly name: string;
+  readonly notices: readonly Notice[];
+}
+
+/** A member of a zip that is neither a capture nor a log. */
+function isStray(content: Content, path: string, { status, notices }: InputSummary): boolean {
+  return content.name !== path && (status === "foreign" || notices[0]?.code === "empty");
+}
+
+function passedOverNotices(members: readonly PassedOver[], nameStart: number): Notice[] {
+  if (members.length === 0) return [];
+  const names = members.slice(0, 3).map(({ name }) => name.slice(nameStart));
+  const list = `${names.join(", ")}${members.length > names.length ? ", ..." : ""}`;
+  const notices = [{ code: "zip-skipped", message: `passed over ${counted(members.length, "zip member")}: ${list}` }];
+  for (const { name, notices: causes } of members) {
+    const advice = causes.find(({ code }) => code === "modem-log" || code === "not-merged");
+    if (!advice || notices.some(({ code }) => code === advice.code)) continue;
+    notices.push({ code: advice.code, message: `${name.slice(nameStart)}: ${advice.message}` });
+  }
+  return notices;
+}

@@ -1,0 +1,18 @@
+/** Network-order reads for the packet loop. They skip Buffer's range checks: the caller has compared with the end. */
+
+export function u8(bytes: Buffer, at: number): number {
+  return bytes[at] ?? 0;
+}
+
+export function u16(bytes: Buffer, at: number): number {
+  return (u8(bytes, at) << 8) | u8(bytes, at + 1);
+}
+
+/** Signed, so that it stays a small integer for the compiler. */
+export function i32(bytes: Buffer, at: number): number {
+  return (u16(bytes, at) << 16) | u16(bytes, at + 2);
+}
+
+export function copyOf(bytes: Buffer, start: number, end: number): Buffer {
+  return Buffer.from(bytes.subarray(start, end));
+}

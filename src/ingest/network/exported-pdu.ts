@@ -1,0 +1,63 @@
+/** What Wireshark writes for File > Export PDUs: tags that stand in for the lower layers, then the PDU. */
+
+import { sipText } from "../../sip/framing.js";
+import type { Endpoint, Transport, Witness } from "../types.js";
+import { u16 } from "./bytes.js";
+import { formatAddress } from "./endpoints.js";
+import { decodeIp } from "./ip.js";
+import { decodeEthernet } from "./link.js";
+import type { Packet } from "./packet.js";
+import { deliverDatagram } from "./udp.js";
+
+const TAG = {
+  end: 0,
+  dissector: 12,
+  ipv4Src: 20,
+  ipv4Dst: 21,
+  ipv6Src: 22,
+  ipv6Dst: 23,
+  portType: 24,
+  srcPort: 25,
+  dstPort: 26,
+};
+const PORT_TYPES: readonly (Transport | undefined)[] = [undefined, "SCTP", "TCP", "UDP"];
+
+const EXPORT: Witness = { unit: "frame", clock: "utc", sockets: false, isUeLog: false };
+
+export function decodeExportedPdu(packet: Packet, start: number, end: number): void {
+  const { bytes, captured } = packet;
+  let dissector = "";
+  let transport: Transport | undefined;
+  packet.srcAddressAt = packet.dstAddressAt = packet.srcPort = packet.dstPort = 0;
+
+  let at = start;
+  for (let tag = -1; tag !== TAG.end; ) {
+    tag = u16(bytes, at);
+    const value = at + 4;
+    at = value + u16(bytes, at + 2);
+    if (at > captured) return;
+    if (tag === TAG.dissector) dissector = bytes.toString("latin1", value, at).replaceAll("\0", "");
+    else if (tag === TAG.portType) transport = PORT_TYPES[u16(bytes, at - 2)];
+    else if (tag === TAG.srcPort) packet.srcPort = u16(bytes, at - 2);
+    else if (tag === TAG.dstPort) packet.dstPort = u16(bytes, at - 2);
+    else if (tag >= TAG.ipv4Src && tag <= TAG.ipv6Dst) {
+      packet.addressLength = tag <= TAG.ipv4Dst ? 4 : 16;
+      if (tag === TAG.ipv4Src || tag === TAG.ipv6Src) packet.srcAddressAt = value;
+      else packet.dstAddressAt = value;
+    }
+  }
+
+  if (/^ip(?:v[46])?$/.test(dissector)) return decodeIp(packet, at, end);
+  if (/^eth(?:_|$)/.test(dissector)) return decodeEthernet(packet, at, end);
+  const text = sipText(bytes, at, captured);
+  if (text !== undefined) {
+    const src = endpointOf(packet, packet.srcAddressAt, packet.srcPort);
+    const dst = endpointOf(packet, packet.dstAddressAt, packet.dstPort);
+    const route = { src, dst, transport, tcp: undefined, ueEnd: undefined, witness: EXPORT };
+    packet.network.deliver(text, end > captured, packet.origin, route);
+  } else if (transport === "UDP" && packet.srcAddressAt && packet.dstAddressAt) deliverDatagram(packet, at, end);
+}
+
+function endpointOf({ bytes, addressLength }: Packet, addressAt: number, port: number): Endpoint {
+  return { address: addressAt ? formatAddress(bytes, addressAt, addressLength) : "unknown", port: port || undefined };
+}

@@ -1,0 +1,154 @@
+/** Counts what went by unread, and words it as notices. */
+
+import { LIMITS, megabytes } from "../limits.js";
+import type { Notice } from "../types.js";
+
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+const LIMIT_MESSAGES = {
+  messageBytes: `a SIP message is over the limit of ${megabytes(LIMITS.messageBytes)}; only its start was read`,
+  tunnelDepth: `packets lie in more than ${LIMITS.tunnelDepth} headers of IP and tunnels, the limit; they were not read`,
+  fragments:
+    `IP fragments passed the limit of ${LIMITS.pendingDatagrams} unfinished datagrams, ` +
+    `${megabytes(LIMITS.fragmentBytes)} or ${LIMITS.fragmentsPerDatagram} pieces of one; some were given up`,
+  tcpBuffers:
+    `TCP data passed the limit of ${megabytes(LIMITS.tcpBytes)} in all or ` +
+    `${LIMITS.tcpStretches} gaps in one stream; some was given up`,
+  openFlows: `more than ${LIMITS.openFlows} flows were open at once, the limit; the oldest were closed. Split the capture`,
+};
+
+export class Tally {
+  messages = 0;
+  rtp = 0;
+  otherUdp = 0;
+  tcp = 0;
+  sctp = 0;
+  icmp = 0;
+  radio = 0;
+  tls = 0;
+  sipTls = 0;
+  compressed = 0;
+  encryptedEsp = 0;
+  snapped = 0;
+  smallestSnap = Number.POSITIVE_INFINITY;
+  incompleteDatagrams = 0;
+  tcpGaps = 0;
+  sctpGaps = 0;
+  espGaps = 0;
+  unreadStreamBytes = 0;
+  malformed = 0;
+  private unknownLink = 0;
+  private readonly unknownLinkTypes = new Set<number>();
+  private readonly limits = new Set<keyof typeof LIMIT_MESSAGES>();
+
+  get hasPassedLimit(): boolean {
+    return this.limits.size > 0;
+  }
+
+  passLimit(limit: keyof typeof LIMIT_MESSAGES): void {
+    this.limits.add(limit);
+  }
+
+  countUnknownLink(linkType: number): void {
+    this.unknownLink++;
+    if (this.unknownLinkTypes.size < 8) this.unknownLinkTypes.add(linkType);
+  }
+
+  notices(hasKeyFile: boolean): Notice[] {
+    const keys = hasKeyFile ? "no key given with --esp-keys fits them" : "give their keys with --esp-keys";
+    const types = [...this.unknownLinkTypes].join(", ");
+    // Among SIP, TLS on other ports is the phone's ordinary traffic.
+    const tls = this.messages === 0 ? this.tls : this.sipTls;
+    const radio = this.messages === 0 ? this.radio : 0;
+    const rows: [code: string, count: number, noun: string, rest: string][] = [
+      [
+        "esp-encrypted",
+        this.encryptedEsp,
+        "ESP packet",
+        `could not be decrypted; ${keys}, or capture the 401 that brings CK and IK to the P-CSCF`,
+      ],
+      [
+        "tls-encrypted",
+        tls,
+        "TLS packet",
+        "could not be read; if SIP is inside, decrypt it in Wireshark and use File > Export PDUs",
+      ],
+      [
+        "compressed",
+        this.compressed,
+        "message",
+        "in SigComp or compressed WebSocket could not be read; turn the compression off",
+      ],
+      [
+        "snap-length",
+        this.snapped,
+        "packet",
+        `lost bytes to a snap length (the shortest has ${this.smallestSnap}); capture with -s 0`,
+      ],
+      [
+        "fragments-incomplete",
+        this.incompleteDatagrams,
+        "IP datagram",
+        "lacked a fragment; a port filter keeps only the first, so filter by host",
+      ],
+      [
+        "tcp-gap",
+        this.tcpGaps,
+        "gap",
+        "in TCP streams of SIP: segments are missing from the capture; check it for drops and filters",
+      ],
+      [
+        "sctp-gap",
+        this.sctpGaps,
+        "gap",
+        "in SCTP associations of SIP: chunks are missing from the capture; check it for drops and filters",
+      ],
+      [
+        "esp-gap",
+        this.espGaps,
+        "gap",
+        "in the ESP numbering of SIP: packets were lost on the way, or are missing from the capture",
+      ],
+      ["not-sip", this.unreadStreamBytes, "byte", "in TCP streams of SIP belonged to no message"],
+      [
+        "unknown-link-type",
+        this.unknownLink,
+        "packet",
+        `of link type ${types} could not be read; export them from Wireshark with File > Export PDUs`,
+      ],
+      ["malformed", this.malformed, "packet", "had an impossible IP or TCP header and could not be read"],
+      [
+        "radio-only",
+        radio,
+        "radio message",
+        "(GSMTAP) and no SIP: QCSuper does not collect the modem's SIP log (0x156E), scat does",
+      ],
+    ];
+    return [
+      ...[...this.limits].map((limit) => ({ code: "limit", message: LIMIT_MESSAGES[limit] })),
+      ...rows
+        .filter(([, count]) => count > 0)
+        .map(([code, count, noun, rest]) => ({ code, message: `${counted(count, noun)} ${rest}` })),
+    ];
+  }
+
+  noSipNotice(packets: number): Notice {
+    if (packets === 0) return { code: "no-sip", message: "no SIP: the capture holds no packets" };
+    const kinds: [string, number][] = [
+      ["encrypted ESP", this.encryptedEsp],
+      ["TLS", this.tls],
+      ["RTP or RTCP", this.rtp],
+      ["GSMTAP", this.radio],
+      ["other UDP", this.otherUdp],
+      ["other TCP", this.tcp - this.tls],
+      ["SCTP", this.sctp],
+      ["ICMP", this.icmp],
+      ["of an unknown link type", this.unknownLink],
+    ];
+    kinds.push(["of other kinds", kinds.reduce((rest, [, count]) => rest - count, packets)]);
+    const found = kinds.filter(([, count]) => count > 0).map(([kind, count]) => `${count} ${kind}`);
+    return { code: "no-sip", message: `no SIP in ${counted(packets, "packet")}: ${found.join(", ")}` };
+  }
+}

@@ -1,0 +1,164 @@
+import { copyOf } from "../bytes.js";
+import type { Flow } from "../flow-table.js";
+import type { Network } from "../network.js";
+import { SequenceNumbering, unwrap } from "../numbering.js";
+import { type Packet, WIRE } from "../packet.js";
+import { type Progress, Reassembly } from "./reassembly.js";
+import { type Carried, mayBeText, recognise } from "./recognise.js";
+import type { Segment } from "./stretch.js";
+
+const FIN = 0x01;
+export const SYN = 0x02;
+const RST = 0x04;
+const PSH = 0x08;
+
+/** Seconds of silence after which a direction is forgotten. */
+const SIP_IDLE = 600;
+const OTHER_IDLE = 60;
+/** A SYN that repeats later than this after data is no copy. */
+const COPY_SECONDS = 2;
+/** How much is held in the hope that it turns out to be SIP. */
+const PROBE_BYTES = 8192;
+/** An acknowledgement or a segment further off than this belongs to another connection. */
+const FARTHEST = 1 << 24;
+const SIPS_PORT = 5061;
+
+/** One direction of a TCP connection (RFC 9293): its sequence numbers, and whether it is worth reassembling. */
+export class TcpDirection implements Flow {
+  expires = 0;
+  private readonly progress: Progress;
+  private carried: Carried | undefined;
+  private reassembly: Reassembly | undefined;
+  private probed = 0;
+  private firstDataClock = Number.POSITIVE_INFINITY;
+
+  /** `latest` is the sequence number of the first segment, and later the position of the last. */
+  constructor(
+    private readonly network: Network,
+    private latest: number,
+    isSyn: boolean,
+  ) {
+    const origin = isSyn ? latest + 1 : undefined;
+    const unknown = Number.NEGATIVE_INFINITY;
+    const numbering = new SequenceNumbering(origin ?? unknown);
+    this.progress = { numbering, origin, acknowledged: unknown, sent: unknown, closedAt: undefined };
+  }
+
+  get carriesSip(): boolean {
+    return this.carried === "sip" || this.carried === "websocket";
+  }
+
+  get heldBytes(): number {
+    return this.reassembly?.heldBytes ?? 0;
+  }
+
+  /** False if the segment is from a new connection between the same ports. */
+  accepts(sequence: number, flags: number): boolean {
+    const { origin } = this.progress;
+    const position = unwrap(sequence, this.latest);
+    if (flags & RST) return true;
+    if (Math.abs(position - this.latest) > FARTHEST) return false;
+    if (!(flags & SYN)) return position >= (origin ?? position) - 1;
+    if (this.network.clock - this.firstDataClock > COPY_SECONDS) return false;
+    return origin === undefined ? position < this.latest && this.latest - position < 0x10000 : position + 1 === origin;
+  }
+
+  /** Returns how many bytes it kept. */
+  receive(packet: Packet, sequence: number, flags: number, start: number, end: number): number {
+    const { progress, network } = this;
+    if (flags & RST) return 0;
+    const position = unwrap(sequence, this.latest) + (flags & SYN ? 1 : 0);
+    this.latest = position;
+    if (flags & SYN && progress.origin === undefined) this.noteLateSyn(position, packet.frame);
+    if (flags & FIN && end <= packet.captured) progress.closedAt = position + end - start;
+    progress.sent = Math.max(
+      progress.sent,
+      Math.min(position + end - start, progress.closedAt ?? Number.POSITIVE_INFINITY),
+    );
+    const kept =
+      start < packet.captured
+        ? this.receiveData(packet, position, (flags & PSH) !== 0 && end <= packet.captured, start)
+        : 0;
+    this.expires = network.clock + (this.carriesSip && progress.closedAt === undefined ? SIP_IDLE : OTHER_IDLE);
+    return kept;
+  }
+
+  acknowledge(sequence: number): void {
+    const { progress } = this;
+    if (!this.reassembly) return;
+    const position = Math.min(unwrap(sequence, this.latest), progress.closedAt ?? Number.POSITIVE_INFINITY);
+    if (position <= progress.acknowledged || Math.abs(position - this.latest) > FARTHEST) return;
+    progress.acknowledged = position;
+    progress.sent = Math.max(progress.sent, position);
+    this.reassembly.schedule();
+  }
+
+  close(): void {
+    const { reassembly, network } = this;
+    if (!reassembly) return;
+    network.waiting.remove(reassembly);
+    reassembly.settle("end");
+    if (!reassembly.hasMessages) return;
+    // One missing number at the end is only the FIN.
+    const { numbering, sent, origin } = this.progress;
+    const lacksStart = origin !== undefined && numbering.lacks(origin);
+    network.tally.tcpGaps += numbering.gaps + Number(lacksStart) + Number(sent > numbering.next + 1);
+  }
+
+  private noteLateSyn(origin: number, frame: number): void {
+    this.progress.origin = origin;
+    this.progress.numbering.see(Number.NEGATIVE_INFINITY, origin, frame);
+  }
+
+  private receiveData(packet: Packet, position: number, isPushed: boolean, start: number): number {
+    const { bytes, captured, frame } = packet;
+    this.firstDataClock = Math.min(this.firstDataClock, this.network.clock);
+    if (!this.carriesSip && !this.isWorthHolding(packet, position, start)) {
+      this.passOver(packet);
+      return 0;
+    }
+    const end = position + captured - start;
+    const segments: Segment[] = [];
+    this.progress.numbering.see(position, end, frame, (from, to) => {
+      const data = copyOf(bytes, start + from - position, start + to - position);
+      const { frames, time, esp } = packet.origin;
+      segments.push({ frame, frames, time, esp, position: from, bytes: data, isPushed: isPushed && to === end });
+    });
+    if (segments.length === 0) return 0;
+    this.reassembly ??= new Reassembly(this.network, this.progress, {
+      src: packet.src,
+      dst: packet.dst,
+      witness: WIRE,
+    });
+    this.reassembly.add(segments);
+    this.carried = this.reassembly.carried;
+    if (!this.carriesSip) this.probed += end - position;
+    if (!this.carriesSip && (this.carried !== undefined || this.probed > PROBE_BYTES)) {
+      this.reassembly = undefined;
+      this.progress.numbering.forgetBefore(frame + 1);
+      this.passOver(packet);
+    }
+    return end - position;
+  }
+
+  /** While it is not known what the stream carries. */
+  private isWorthHolding({ bytes, captured }: Packet, position: number, start: number): boolean {
+    if (this.carried !== undefined) return false;
+    if (this.reassembly) return true;
+    const carried = recognise(bytes, start, captured);
+    if (carried === "tls") this.carried = carried;
+    if (carried !== undefined) return carried !== "tls";
+    const isAheadOfStart = position > (this.progress.origin ?? position);
+    if (this.probed === 0 && (isAheadOfStart || mayBeText(bytes, start, captured))) return true;
+    this.probed += captured - start;
+    return false;
+  }
+
+  private passOver({ esp, frame, srcPort, dstPort }: Packet): void {
+    const { tally } = this.network;
+    if (esp?.mode === "transport") esp.numbering.spoil(frame);
+    if (this.carried !== "tls") return;
+    tally.tls++;
+    if (srcPort === SIPS_PORT || dstPort === SIPS_PORT) tally.sipTls++;
+  }
+}

@@ -1,0 +1,90 @@
+/** Decides when to stop waiting for the rest of a message, so that what there is of it keeps its place in the order. */
+
+import type { SipMessage } from "../../sip/message.js";
+
+export type Cause = "answered" | "idle" | "end";
+
+export interface Unfinished {
+  /** The start of the message so far, possibly behind tunnel headers. */
+  preview(): string;
+  settle(cause: Cause): void;
+}
+
+/** Seconds of capture time. The first is long enough for a few TCP retransmissions. */
+const PATIENCE = 2;
+const MOMENT = 0.1;
+/** Each message is compared with at most this many unfinished ones. */
+const MOST_COMPARED = 64;
+
+export class Waiting {
+  /** In the order of their deadlines. */
+  private readonly entries = new Map<Unfinished, { readonly deadline: number; key?: string | undefined }>();
+  private imminent: Unfinished | undefined;
+  private imminentDeadline = 0;
+
+  add(item: Unfinished, clock: number): void {
+    this.remove(item);
+    this.entries.set(item, { deadline: clock + PATIENCE });
+  }
+
+  /** For an item that only the very next packets could still change. It settles before anything else is handed over. */
+  addImminent(item: Unfinished, clock: number): void {
+    this.remove(item);
+    this.settleImminent();
+    this.imminent = item;
+    this.imminentDeadline = clock + MOMENT;
+  }
+
+  remove(item: Unfinished): void {
+    if (this.imminent === item) this.imminent = undefined;
+    this.entries.delete(item);
+  }
+
+  settleImminent(): void {
+    while (this.imminent) this.settle(this.imminent, "idle");
+  }
+
+  /** A message that was answered has arrived in full, so nothing more of it will come. */
+  settleBefore(message: SipMessage): void {
+    this.settleImminent();
+    if (this.entries.size === 0) return;
+    const answered = keyOfAnswered(message);
+    if (answered === undefined) return;
+    let compared = 0;
+    for (const [item, entry] of this.entries) {
+      if (compared++ === MOST_COMPARED) break;
+      entry.key ??= keyOfPreview(item.preview());
+      if (entry.key === answered) this.settle(item, "answered");
+    }
+  }
+
+  settleDue(clock: number, cause: Cause): void {
+    if (clock >= this.imminentDeadline) this.settleImminent();
+    for (const [item, { deadline }] of this.entries) {
+      if (deadline > clock) break;
+      this.settle(item, cause);
+    }
+  }
+
+  private settle(item: Unfinished, cause: Cause): void {
+    this.remove(item);
+    item.settle(cause);
+  }
+}
+
+/** A request is known by its branch. A response that calls for an ACK or a PRACK is known by Call-ID and number. */
+function keyOfAnswered(message: SipMessage): string | undefined {
+  if (message.method === undefined) return message.branch;
+  if (message.method === "ACK") return `${message.callId} ACK ${message.cseq?.number}`;
+  return message.method === "PRACK"
+    ? `${message.callId} PRACK ${Number.parseInt(message.value("rack") ?? "", 10)}`
+    : undefined;
+}
+
+function keyOfPreview(text: string): string {
+  const kind = /SIP\/2\.0 (\d)\d\d /.exec(text.slice(0, 256))?.[1];
+  if (kind === undefined) return /branch=([^\s;,]+)/i.exec(text)?.[1] ?? "";
+  const callId = /^(?:call-id|i) *: *(\S+)/im.exec(text)?.[1];
+  if (kind === "1") return `${callId} PRACK ${/^rseq *: *(\d+)/im.exec(text)?.[1]}`;
+  return `${callId} ACK ${/^cseq *: *(\d+) +INVITE/im.exec(text)?.[1]}`;
+}

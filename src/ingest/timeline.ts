@@ -1,0 +1,68 @@
+/** The packet loop: reads one capture, or several in the order of time, into one sink. */
+
+import type { CaptureReader } from "./capture/reader.js";
+import { asInputError } from "./input-error.js";
+import type { KeyEntry } from "./network/esp/key-file.js";
+import { Network } from "./network/network.js";
+import type { InputSummary, Notice, Sink } from "./types.js";
+
+export interface Capture {
+  readonly reader: CaptureReader;
+  /** Put before its notices, where it is one file among several. */
+  readonly prefix: string;
+}
+
+interface Waiting extends Capture {
+  readonly order: number;
+}
+
+export async function readCaptures(captures: readonly Capture[], keys: KeyEntry[], sink: Sink): Promise<InputSummary> {
+  const network = new Network(sink, keys);
+  const damage: Notice[] = [];
+  /** Each stands at a record that is not yet decoded. The earliest is last. */
+  const queue: Waiting[] = [];
+
+  async function enqueue(capture: Waiting, step: () => boolean): Promise<void> {
+    try {
+      if (step() || (await capture.reader.advance())) {
+        queue.splice(queue.findLastIndex((other) => comesFirst(capture, other)) + 1, 0, capture);
+        return;
+      }
+    } catch (error) {
+      const { code, message } = asInputError(error);
+      damage.push({ code, message: capture.prefix + message });
+    }
+    await capture.reader.window.close();
+  }
+
+  for (const [order, capture] of captures.entries()) await enqueue({ ...capture, order }, () => false);
+  for (let capture = queue.pop(); capture; capture = queue.pop()) {
+    await enqueue(capture, decodeFrom.bind(undefined, capture, queue, network));
+  }
+
+  const notices = network.finish(damage.length === 0);
+  const isWhole = damage.length === 0 && !network.tally.hasPassedLimit;
+  return {
+    format: captures[0]?.reader.format,
+    packets: network.packets,
+    endTime: network.endTime,
+    status: isWhole ? "complete" : network.packets > 0 ? "incomplete" : "unreadable",
+    notices: [...damage, ...notices],
+  };
+}
+
+/** Decodes records until another file's turn comes (true), or until the window must be filled (false). */
+function decodeFrom(capture: Waiting, queue: readonly Waiting[], network: Network): boolean {
+  const { reader } = capture;
+  const rival = queue.at(-1);
+  for (;;) {
+    network.decode(reader);
+    if (!reader.next()) return false;
+    if (rival && !comesFirst(capture, rival)) return true;
+  }
+}
+
+/** At the same time mergecap takes the file that was named last. */
+function comesFirst(a: Waiting, b: Waiting): boolean {
+  return a.reader.time === b.reader.time ? a.order > b.order : a.reader.time < b.reader.time;
+}
