@@ -5,6 +5,7 @@ import type { UeProfile } from "./checks/profile.js";
 import { Correlator } from "./correlate/correlator.js";
 import type { Access, Flow } from "./correlate/flow.js";
 import { parseUeAddress } from "./correlate/ue-finder.js";
+import { diagnose } from "./diagnose/diagnose.js";
 import { ingest } from "./ingest/index.js";
 import type { IngestOptions, Sink } from "./ingest/types.js";
 import { describeFlow } from "./report/flow-report.js";
@@ -43,7 +44,8 @@ export function runPipeline(
 function sinkFor(input: string, options: PipelineOptions, listener: PipelineListener): Sink {
   const report = (flow: Flow): void => {
     const cases = judge(flow, options);
-    listener.flow(describeFlow(flow, { input, cases, diagnosis: undefined, withMessages: options.messages ?? false }));
+    const diagnosis = diagnose(flow);
+    listener.flow(describeFlow(flow, { input, cases, diagnosis, withMessages: options.messages ?? false }));
   };
   const ues = (options.ue ?? []).flatMap((text) => parseUeAddress(text) ?? []);
   const correlator = new Correlator({ ues, access: options.access }, report);
@@ -54,7 +56,9 @@ function sinkFor(input: string, options: PipelineOptions, listener: PipelineList
       messages++;
       correlator.message(sighting);
     },
-    datagram() {},
+    datagram(datagram) {
+      correlator.datagram(datagram);
+    },
     end({ format, status, packets, notices, endTime }) {
       const limit = correlator.end(endTime);
       listener.input({

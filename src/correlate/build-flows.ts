@@ -5,6 +5,8 @@ import type { Conversation, Folded } from "./conversation.js";
 import { findDialogs } from "./dialogs.js";
 import type { Access, AccessType, CallDirection, Flow, FlowKind, Message, Side, Ue } from "./flow.js";
 import { findGaps } from "./gaps.js";
+import { accessLinkMedia } from "./media/access-link.js";
+import type { CallMedia } from "./media/call-media.js";
 import { assignSdpRoles } from "./offer-answer.js";
 import { findParties, type Party } from "./parties.js";
 import { causalOrder, linkTransactions } from "./transactions.js";
@@ -16,6 +18,7 @@ export interface FlowContext {
   readonly finder: UeFinder;
   readonly access: Access | undefined;
   readonly observedUntil: number;
+  readonly media: CallMedia | undefined;
 }
 
 export function buildFlows(conversation: Conversation, context: FlowContext): Flow[] {
@@ -56,6 +59,7 @@ function buildFlow(
     invite,
     dialogs,
     gaps: findGaps(messages),
+    media: accessLinkMedia(context.media, messages, party.address),
     nextInvite: conversation.nextInvites?.get(party.address),
     witness: first.witness,
     observedUntil: context.observedUntil,

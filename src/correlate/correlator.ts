@@ -1,4 +1,4 @@
-import type { Notice, Sighting } from "../ingest/types.js";
+import type { Datagram, Notice, Sighting } from "../ingest/types.js";
 import type { HostPort } from "../sip/host.js";
 import { detached } from "../sip/text.js";
 import { buildFlows } from "./build-flows.js";
@@ -7,6 +7,7 @@ import { Conversation } from "./conversation.js";
 import type { Access, Flow } from "./flow.js";
 import { TRANSACTION_TIMEOUT } from "./lifetime.js";
 import { BoundedMap, MAX_MESSAGES_PER_FLOW, MAX_OPEN_BYTES, MAX_OPEN_FLOWS } from "./limits.js";
+import { MediaTracker } from "./media/tracker.js";
 import { Registrations } from "./registrations.js";
 import { UeFinder } from "./ue-finder.js";
 
@@ -29,6 +30,7 @@ export class Correlator {
   private readonly closed = new BoundedMap<string, { until: number; signatures: string }>(MAX_CLOSED);
   private readonly companions = new Companions();
   private readonly registrations = new Registrations();
+  private readonly media = new MediaTracker();
   private readonly finder: UeFinder;
   private openBytes = 0;
   private closedEarly = 0;
@@ -52,10 +54,15 @@ export class Correlator {
     this.registrations.observe(sighting);
     this.companions.observe(sighting, conversation);
     this.finder.observe(sighting);
+    this.media.observe(sighting, conversation);
     this.openBytes += sighting.sip.text.length;
     keepIf(conversation.lifetime.isEnding, this.ending, conversation);
     keepIf(conversation.lifetime.isSettled, this.settled, conversation);
     this.enforceLimits(conversation);
+  }
+
+  datagram(datagram: Datagram): void {
+    this.media.datagram(datagram);
   }
 
   /** Hands on the flows that are still open. Returns a notice if a limit was passed. */
@@ -134,7 +141,8 @@ export class Correlator {
       const until = this.now + TRANSACTION_TIMEOUT;
       this.closed.set(conversation.callIds[0] ?? "", { until, signatures: signatures.join("") });
     }
-    const context = { finder: this.finder, access: this.options.access, observedUntil: this.now };
+    const media = this.media.release(conversation);
+    const context = { finder: this.finder, access: this.options.access, observedUntil: this.now, media };
     for (const flow of buildFlows(conversation, context)) this.onFlow(flow);
   }
 }

@@ -1,6 +1,7 @@
 /** What correlation hands to the checks and the diagnosis. */
 
 import type { Sighting, Witness } from "../ingest/types.js";
+import type { FlowMedia } from "./media/types.js";
 
 /** In a flow without a UE, `ue` stands for the end that sent the first request. */
 export type Side = "ue" | "network";
@@ -105,6 +106,8 @@ export interface Flow {
   readonly invite: Message | undefined;
   readonly dialogs: readonly Dialog[];
   readonly gaps: readonly Gap[];
+  /** Undefined if the input holds no RTP or RTCP of the access link. */
+  readonly media: FlowMedia | undefined;
   /** The UE's next initial INVITE, looked for only after a refusal with Retry-After. */
   readonly nextInvite: Sighting | undefined;
   readonly witness: Witness;

@@ -1,0 +1,67 @@
+/** Reads sender and receiver reports (RFC 3550 6.4): what the ends themselves say they sent and got. */
+
+import type { Datagram } from "../../ingest/types.js";
+import { int32, Path, uint16 } from "./address.js";
+import type { RtpStream } from "./rtp-stream.js";
+import type { Moment, RtcpCounters } from "./types.js";
+
+const SENDER_REPORT = 200;
+const RECEIVER_REPORT = 201;
+const BLOCK = 24;
+
+/** RFC 5761 4. */
+export function isRtcp({ bytes, start }: Datagram): boolean {
+  const type = bytes[start + 1] ?? 0;
+  return type >= 192 && type <= 223;
+}
+
+export class RtcpStream extends Path implements RtcpCounters {
+  lastTime = 0;
+  sending: Moment | undefined;
+  receiving: Moment | undefined;
+  private packetsSent = 0;
+  private highestReceived = 0;
+
+  constructor(
+    first: Datagram,
+    readonly type: string,
+    private readonly isEncrypted: boolean,
+  ) {
+    super(first);
+  }
+
+  /** Notes each reception report on the one of `streams` that it is about. */
+  read(datagram: Datagram, streams: readonly RtpStream[]): void {
+    const { bytes, start, end, frame, time } = datagram;
+    this.lastTime = time;
+    if (this.isEncrypted) return;
+    for (let at = start, next = at; at + 8 <= end && (bytes[at] ?? 0) >> 6 === 2; at = next) {
+      next = at + 4 + uint16(bytes, at + 2) * 4;
+      const type = bytes[at + 1];
+      const limit = Math.min(next, end);
+      if (type !== SENDER_REPORT && type !== RECEIVER_REPORT) continue;
+      if (type === SENDER_REPORT && at + 28 <= limit && int32(bytes, at + 20) !== this.packetsSent) {
+        this.packetsSent = int32(bytes, at + 20);
+        this.sending = { frame, time };
+      }
+      let block = at + (type === SENDER_REPORT ? 28 : 8);
+      for (let count = (bytes[at] ?? 0) & 0x1f; count > 0 && block + BLOCK <= limit; count--, block += BLOCK) {
+        this.readBlock(datagram, block, streams);
+      }
+    }
+  }
+
+  private readBlock({ bytes, frame, time }: Datagram, at: number, streams: readonly RtpStream[]): void {
+    const highest = int32(bytes, at + 8);
+    // Some phones send an empty block before they have received anything.
+    if (highest === 0) return;
+    if (highest !== this.highestReceived) this.receiving = { frame, time };
+    this.highestReceived = highest;
+    // Duplicates can make the count negative.
+    const lost = Math.max(bytes.readIntBE(at + 5, 3), 0);
+    for (const stream of streams) {
+      if (stream.ssrc !== int32(bytes, at) || stream.dst.address !== this.src.address) continue;
+      stream.report = { frame, lost, missingThen: stream.missing };
+    }
+  }
+}

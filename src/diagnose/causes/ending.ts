@@ -1,0 +1,37 @@
+import type { Side } from "../../correlate/flow.js";
+import type { Cause, Outcome } from "../diagnosis.js";
+import type { Story } from "../story.js";
+import type { Evidence } from "../wording.js";
+
+/** A cause as the rules give it. */
+export interface Explanation {
+  readonly code: string;
+  readonly certainty: Cause["certainty"];
+  /** The side that ended the call or fell silent. */
+  readonly side: Side | undefined;
+  /** With no capital and no full stop. */
+  readonly text: string;
+  readonly evidence: Evidence;
+}
+
+export interface Ending extends Explanation {
+  readonly outcome: Outcome;
+}
+
+/** Gives its cause if the call shows the signs of it. */
+export type Rule<Subject> = (story: Story, subject: Subject) => Explanation | undefined;
+
+export function firstThatFits<Subject>(
+  rules: readonly Rule<Subject>[],
+  story: Story,
+  subject: Subject,
+): Explanation | undefined {
+  for (const rule of rules) {
+    const found = rule(story, subject);
+    if (found) return found;
+  }
+  return undefined;
+}
+
+/** Timers B, F and H with the usual T1 (RFC 3261 17). */
+export const TIMEOUT = 32;

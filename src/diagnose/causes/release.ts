@@ -1,0 +1,124 @@
+/** An answered call that was ended by BYE. */
+
+import type { Message } from "../../correlate/flow.js";
+import { codecList, haveCommonCodec, isPaused, streamOf } from "../agreements.js";
+import { audioFrom, audioName, lastPacket, neverPauses, SIDES } from "../audio.js";
+import { says } from "../reasons.js";
+import { between, type Release, type Story, watchedAfter } from "../story.js";
+import { type Evidence, mention, seconds, who } from "../wording.js";
+import { type Ending, type Explanation, firstThatFits, type Rule } from "./ending.js";
+import { AT_ONCE, LONG_WAIT, preconditionsIgnored, sent } from "./stalls.js";
+import { failedRequest, noAck, sessionTimer } from "./timeouts.js";
+
+/** What the BYE's own Reason says goes first; then what the messages before it suggest. */
+const FAULTS: readonly Rule<Release>[] = [
+  bearerLost,
+  rtpTimeout,
+  noAck,
+  sessionTimer,
+  unusableAnswer,
+  failedRequest,
+  statedFault,
+  peerGone,
+];
+
+export function releasedCall(story: Story, bye: Release): Ending {
+  const { reasons, message, sender } = bye;
+  const isByUser = says(reasons, "user") && !says(reasons, "bearer-lost", "rtp-timeout");
+  const fault = isByUser || says(reasons, "handover") ? undefined : firstThatFits(FAULTS, story, bye);
+  if (fault) return { ...fault, outcome: "dropped" };
+
+  const completed = { outcome: "completed", side: sender, evidence: [message] } as const;
+  const act = sent(story, message);
+  if (says(reasons, "handover")) {
+    const text = `the call likely went on as a circuit-switched one: ${act}`;
+    return { ...completed, code: "handed-over", certainty: "likely", text };
+  }
+  // A Reason may be what the input does not show, or one that we cannot read.
+  const isShown = message.sip.method && message.sip.hasAllHeaders && reasons.every(({ meaning }) => meaning);
+  const text = `the call was ${isShown ? "" : "likely "}released normally: ${act}`;
+  return { ...completed, code: "normal-release", certainty: isShown ? "shown" : "likely", text };
+}
+
+function bearerLost(story: Story, { reasons, message, sender }: Release): Explanation | undefined {
+  const isShown = says(reasons, "bearer-lost");
+  // TS 24.229 5.2.8.1.2: this is how a P-CSCF releases a call whose bearer is gone.
+  const is503 = reasons.some(
+    ({ protocol, cause, meaning }) => protocol === "sip" && cause === 503 && meaning === "fault",
+  );
+  if (!isShown && !(is503 && sender === "network" && story.flow.ue?.isIms)) return undefined;
+  const { text, evidence } = mediaBefore(story, message);
+  return {
+    code: "bearer-lost",
+    certainty: isShown ? "shown" : "likely",
+    side: sender,
+    text: `the bearer was ${isShown ? "" : "likely "}lost during the call: ${sent(story, message)}${text}`,
+    evidence: [message, ...evidence],
+  };
+}
+
+function rtpTimeout(story: Story, { reasons, message, sender }: Release): Explanation | undefined {
+  if (!says(reasons, "rtp-timeout")) return undefined;
+  const { text, evidence } = mediaBefore(story, message);
+  return {
+    code: "rtp-timeout",
+    certainty: "shown",
+    side: sender,
+    text: `the media timed out: ${sent(story, message)}${text || "; the input holds no media to compare"}`,
+    evidence: [message, ...evidence],
+  };
+}
+
+/** When each direction was last seen. */
+function mediaBefore(story: Story, bye: Message): { text: string; evidence: Evidence } {
+  const lasts = SIDES.map((side) => lastPacket(audioFrom(story, side)));
+  if (story.flow.media?.isPartial || lasts.every((last) => !last)) return { text: "", evidence: [] };
+  const states = SIDES.map((side, index) => {
+    const last = lasts[index];
+    if (!last) return `${audioName(story, side)} was never seen`;
+    const silence = bye.time - last.time;
+    return `${audioName(story, side)} ${silence < 0.5 ? "was still flowing" : `had stopped ${seconds(silence)} before`}`;
+  });
+  return { text: `; at the capture point ${states.join(" and ")}`, evidence: lasts };
+}
+
+/** A 2xx cannot be refused, so a caller that cannot use its answer acknowledges it and hangs up (RFC 3261 13.2.2.4). */
+function unusableAnswer(story: Story, { message: bye }: Release): Explanation | undefined {
+  const { offer, answer } = story.agreements.at(-1) ?? {};
+  if (!answer || !(between(story, answer, bye) <= AT_ONCE)) return undefined;
+  const [offered, answered] = [streamOf(offer), streamOf(answer)];
+  if (!offer?.sip.isWhole || !offered?.isActive || !answered || offered.mainCodecs.length === 0) return undefined;
+  if (answered.isActive && haveCommonCodec(offered, answered)) return preconditionsIgnored(story, bye);
+  const has = answered.isActive ? `has ${codecList(answered) || "no speech codec"}` : "refuses the audio";
+  return {
+    code: "no-common-codec",
+    certainty: "likely",
+    side: answer.sender,
+    text: `there was likely no common codec: the offer has ${codecList(offered)}, ${mention(story, answer)} ${has}, and ${sent(story, bye)}`,
+    evidence: [offer, answer, bye],
+  };
+}
+
+function statedFault(story: Story, { reasons, message, sender }: Release): Explanation | undefined {
+  if (!says(reasons, "fault", "response-timeout", "setup-timeout", "preconditions")) return undefined;
+  const text = `the call was released for a fault: ${sent(story, message)}`;
+  return { code: "released-for-fault", certainty: "shown", side: sender, text, evidence: [message] };
+}
+
+/** The far end hangs up on a UE that has gone silent in media and signalling alike. */
+function peerGone(story: Story, { message: bye, sender }: Release): Explanation | undefined {
+  if (sender !== "network" || !bye.sip.method || bye.responses.length > 0 || story.isOneSided) return undefined;
+  const uplink = audioFrom(story, "ue");
+  const last = lastPacket(uplink);
+  if (!last || !uplink.some(neverPauses) || story.flow.media?.isPartial || isPaused(story.agreements)) return undefined;
+  const silence = between(story, last, bye);
+  const spoke = story.messages.some((message) => message.sender === "ue" && message.time > last.time + AT_ONCE);
+  if (!(silence >= LONG_WAIT) || spoke || !(watchedAfter(story, bye) >= AT_ONCE)) return undefined;
+  return {
+    code: "radio-link-lost",
+    certainty: "likely",
+    side: "ue",
+    text: `${who(story, "ue")} likely lost its connection: its audio stopped ${seconds(silence)} before ${mention(story, bye)}, to which no response is in the input`,
+    evidence: [last, bye],
+  };
+}

@@ -1,0 +1,91 @@
+/** The post-mortem of one call. docs/post-mortem.md lists its causes and findings. */
+
+import type { Flow, Message, Side } from "../correlate/flow.js";
+import type { RtpCounters } from "../correlate/media/types.js";
+import { isSuccess } from "../correlate/queries.js";
+import { formatHostPort } from "../sip/host.js";
+import { lastPacket, SIDES } from "./audio.js";
+import { cancelledCall, terminatedCall } from "./causes/cancel.js";
+import type { Ending } from "./causes/ending.js";
+import { refusedCall } from "./causes/refusal.js";
+import { releasedCall } from "./causes/release.js";
+import { openCall, pendingCall } from "./causes/unreleased.js";
+import type { Diagnosis, MediaStream } from "./diagnosis.js";
+import { continuityFindings } from "./findings/continuity.js";
+import { formatFindings } from "./findings/formats.js";
+import { lossFindings } from "./findings/loss.js";
+import { signallingFindings } from "./findings/signalling.js";
+import { type Story, tellStory } from "./story.js";
+import { timelineOf } from "./timeline.js";
+import { framesOf, kept, microseconds, phrase, sideOf } from "./wording.js";
+
+/** Undefined for a flow that is no call. */
+export function diagnose(flow: Flow): Diagnosis | undefined {
+  if (flow.kind !== "call") return undefined;
+  const story = tellStory(flow);
+  const last = story.messages.at(-1);
+  if (!last) return undefined;
+  const ending = endingOf(story, last);
+  const { outcome, code, text, side, certainty, evidence } = ending;
+  return {
+    outcome,
+    cause: { code, text: phrase(`${text}.`), side: sideOf(story, side), certainty, frames: framesOf(evidence) },
+    findings: [
+      ...signallingFindings(story),
+      ...formatFindings(story),
+      ...continuityFindings(story),
+      ...lossFindings(story),
+    ],
+    ...timingsOf(story, ending),
+    ...timelineOf(story),
+    media: SIDES.flatMap((sender) => flow.media?.[sender].rtp.map((stream) => describeStream(sender, stream)) ?? []),
+  };
+}
+
+function endingOf(story: Story, last: Message): Ending {
+  const { answer, refusal, release } = story;
+  if (answer) return release ? releasedCall(story, release) : openCall(story, last);
+  if (release) return cancelledCall(story, release);
+  if (refusal) return refusal.sip.status === 487 ? terminatedCall(story, refusal) : refusedCall(story, refusal);
+  return pendingCall(story, last);
+}
+
+/** Set-up times run from the first INVITE, as the caller also waits through challenges and redirections. */
+function timingsOf(story: Story, { outcome }: Ending): Pick<Diagnosis, "timeToRinging" | "timeToAnswer" | "duration"> {
+  const { flow, ringing, answer, release, hasClock } = story;
+  const span = (from: { time: number } | undefined, to: { time: number } | undefined): number | null =>
+    hasClock && from && to ? microseconds(Math.max(to.time - from.time, 0)) : null;
+  const invite = flow.messages.find(({ isInitial }) => isInitial);
+  // The ACK is as good a mark as its 2xx. A 2xx with no set-up before it may be that of a re-INVITE.
+  const isMark = answer && (answer.sip.method === "ACK" || (isSuccess(answer.sip) && story.responses.includes(answer)));
+  const answered = isMark && story.caller ? answer : undefined;
+  const lastMedia = outcome === "lost" ? lastPacket(SIDES.flatMap((side) => flow.media?.[side].rtp ?? [])) : undefined;
+  return {
+    timeToRinging: span(invite, ringing),
+    timeToAnswer: span(invite, answered),
+    duration: span(answered, release?.message ?? lastMedia),
+  };
+}
+
+function describeStream(sender: Side, stream: RtpCounters): MediaStream {
+  const { src, dst, longestGap } = stream;
+  const codecs = stream.usages.map(({ encoding, payloadType }) => encoding ?? `payload type ${payloadType}`);
+  return {
+    direction: sender === "ue" ? "uplink" : "downlink",
+    type: kept(stream.type),
+    src: formatHostPort(src.address, src.port),
+    dst: formatHostPort(dst.address, dst.port),
+    ssrc: `0x${(stream.ssrc >>> 0).toString(16).padStart(8, "0")}`,
+    codecs: [...new Set(codecs)].map(kept),
+    packets: stream.packets,
+    lost: stream.missing,
+    jitterMs: milliseconds(stream.maxJitter),
+    longestGapMs: milliseconds(longestGap.lastTime - longestGap.firstTime),
+    firstFrame: stream.firstFrame,
+    lastFrame: stream.lastFrame,
+  };
+}
+
+function milliseconds(seconds: number): number {
+  return Math.round(seconds * 1e6) / 1e3;
+}

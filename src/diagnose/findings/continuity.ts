@@ -1,0 +1,133 @@
+/** Audio that is absent where both sides had agreed to send: in one direction, at the end, or for a while. */
+
+import type { Side } from "../../correlate/flow.js";
+import type { Span } from "../../correlate/media/types.js";
+import { otherSide } from "../../correlate/queries.js";
+import { type Agreement, isTwoWay } from "../agreements.js";
+import { audioFrom, audioName, closingStatistics, neverPauses, rtcpReport, SIDES } from "../audio.js";
+import type { Observation } from "../diagnosis.js";
+import type { Story } from "../story.js";
+import { cite, observation, seconds, who } from "../wording.js";
+import { isCaptureLossy } from "./loss.js";
+
+/** Seconds that one direction must flow alone. Comfort noise comes every 160 ms, so these are no pauses in speech. */
+const ONE_WAY = 2;
+const STOPPED = 5;
+const GAP = 2;
+/** Packets of the terms before may trail into a period for this long. */
+const TRAIL = 0.5;
+/** A report speaks of all the time since the one before it, which is seldom longer than this (RFC 3550 6.2). */
+const RTCP_INTERVAL = 8;
+
+/** A time in which the call was answered and not on hold. */
+interface Period {
+  readonly agreement: Agreement;
+  readonly from: number;
+  readonly to: number;
+}
+
+export function continuityFindings(story: Story): Observation[] {
+  const { media } = story.flow;
+  if (!media) return [];
+  if (media.isPartial) {
+    const text =
+      "the call has more streams or changes of payload than are counted, so its media figures are incomplete";
+    return [observation("media-limit", text, [story.answer])];
+  }
+  const periods = talkPeriods(story);
+  return SIDES.flatMap((side) => {
+    for (const period of periods) {
+      const finding = absence(story, period, side);
+      if (finding) return [finding];
+    }
+    return gaps(story, periods, side);
+  });
+}
+
+function talkPeriods(story: Story): Period[] {
+  const { answer, release, flow } = story;
+  if (!answer) return [];
+  const end = release?.message.time ?? flow.observedUntil;
+  // The input may lack an offer that put the call on hold.
+  const mayLackOffer = (agreement: Agreement): boolean =>
+    flow.gaps.some(
+      ({ shownBy, missing }) =>
+        missing === "request" &&
+        shownBy.index > Math.max(agreement.answer.index, answer.index) &&
+        shownBy.index <= (agreement.replacedBy?.index ?? Number.POSITIVE_INFINITY),
+    );
+  return story.agreements
+    .filter((agreement) => isTwoWay(agreement) && !mayLackOffer(agreement))
+    .map((agreement) => ({
+      agreement,
+      from: Math.max(agreement.answer.time, answer.time),
+      to: Math.min(agreement.replacedBy?.time ?? end, end),
+    }));
+}
+
+/** From the first to the last packet that `side` sent in the period. */
+function extent(story: Story, { from, to }: Period, side: Side): Span | undefined {
+  const usages = audioFrom(story, side)
+    .flatMap((stream) => stream.usages)
+    .filter(({ firstTime, lastTime }) => lastTime > from + TRAIL && firstTime < to);
+  const [first] = usages.toSorted((a, b) => a.firstTime - b.firstTime);
+  const [last] = usages.toSorted((a, b) => b.lastTime - a.lastTime);
+  if (!first || !last) return undefined;
+  const { firstFrame, firstTime } = first;
+  return {
+    firstFrame,
+    firstTime: Math.max(firstTime, from),
+    lastFrame: last.lastFrame,
+    lastTime: Math.min(last.lastTime, to),
+  };
+}
+
+/** `side` is silent for the whole period, or for the end of it, while the other goes on. */
+function absence(story: Story, period: Period, side: Side): Observation | undefined {
+  const own = extent(story, period, side);
+  const other = extent(story, period, otherSide(side));
+  if (!other || story.isOneSided) return undefined;
+  const alone = other.lastTime - (own?.lastTime ?? other.firstTime);
+  if (alone < (own ? STOPPED : ONE_WAY) || (own && !audioFrom(story, side).some(neverPauses))) return undefined;
+
+  const name = audioName(story, side);
+  const last = own && { frame: own.lastFrame };
+  const facts = last
+    ? `${name} stops at ${cite(story, last)} while the other direction goes on for ${seconds(alone)}`
+    : `no ${name} is at the capture point while the other direction flows for ${seconds(alone)}`;
+  const evidence = [period.agreement.answer, last ?? { frame: other.firstFrame }, { frame: other.lastFrame }];
+  const denial = proofOfReception(story, side, own?.lastTime);
+  if (denial) {
+    const text = `${facts}, but ${who(story, otherSide(side))} reports receiving it (${cite(story, denial)}), so the capture likely missed it`;
+    return observation("media-not-captured", text, [...evidence, denial]);
+  }
+  const report = rtcpReport(story, side, "sending", own ? own.lastTime + RTCP_INTERVAL : period.from);
+  const claim = report ? `; ${who(story, side)} reports sending it (${cite(story, report)})` : "";
+  return observation("one-way-audio", `the audio was likely one-way: ${facts}, with sendrecv agreed${claim}`, [
+    ...evidence,
+    report,
+  ]);
+}
+
+/** The receiver's word that it got more than the capture holds. */
+function proofOfReception(story: Story, side: Side, lastSeen: number | undefined): { frame: number } | undefined {
+  const statistics = closingStatistics(story, otherSide(side));
+  const streams = audioFrom(story, side);
+  const captured = streams.reduce((sum, { packets, missing }) => sum + packets + missing, 0);
+  if ((statistics?.received ?? 0) > captured * 1.1 + 10) return statistics;
+  const since = lastSeen ?? streams.reduce((time, { lastTime }) => Math.max(time, lastTime), Number.NEGATIVE_INFINITY);
+  return rtcpReport(story, otherSide(side), "receiving", since + RTCP_INTERVAL);
+}
+
+function gaps(story: Story, periods: readonly Period[], side: Side): Observation[] {
+  return audioFrom(story, side).flatMap((stream) => {
+    const { firstFrame, firstTime, lastFrame, lastTime } = stream.longestGap;
+    const isInTalk = periods.some(({ from, to }) => firstTime > from + TRAIL && lastTime < to);
+    const isSwitch = audioFrom(story, side).some(
+      (other) => other !== stream && other.lastTime > firstTime && other.firstTime < lastTime,
+    );
+    if (lastTime - firstTime < GAP || !isInTalk || isSwitch || !neverPauses(stream) || isCaptureLossy(story)) return [];
+    const text = `${audioName(story, side)} is absent at the capture point for ${seconds(lastTime - firstTime)} after ${cite(story, { frame: firstFrame })}`;
+    return [observation("audio-gap", text, [{ frame: firstFrame }, { frame: lastFrame }])];
+  });
+}
