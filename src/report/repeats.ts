@@ -28,6 +28,8 @@ export interface Repeat<Place> {
   flows: number;
   /** The first few; their counts need not add up to `count`. */
   readonly variants: Variant<Place>[];
+  /** The first few occurrences that are in none of `variants`. */
+  readonly others: Occurrence<Place>[];
 }
 
 export class Repeats<Place> {
@@ -49,13 +51,15 @@ export class Repeats<Place> {
 
   private note(requirement: RequirementReport, place: Place): void {
     const key = `${problemKind(requirement)} ${requirement.id}`;
-    const group = this.groups.get(key) ?? { requirement, count: 0, flows: 0, variants: [] };
+    const group = this.groups.get(key) ?? { requirement, count: 0, flows: 0, variants: [], others: [] };
     if (group.count++ === 0) this.groups.set(key, group);
     if (group.lastPlace !== place) group.flows++;
     group.lastPlace = place;
 
     const variant = variantFor(group.variants, requirement);
-    if (variant && variant.count++ < EXAMPLES_KEPT) variant.examples.push({ place, frames: requirement.frames });
+    if (variant) variant.count++;
+    const examples = variant?.examples ?? group.others;
+    if (examples.length < EXAMPLES_KEPT) examples.push({ place, frames: requirement.frames });
   }
 }
 

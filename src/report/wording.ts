@@ -132,3 +132,16 @@ export function caveatsOf(flow: FlowReport): string[] {
 }
 
 export const CLOSEST_CAVEAT = "not recognised in this flow; tried on the closest stretch";
+
+/** At most `length` characters, the last three being dots if any were left out. */
+export function clipped(text: string, length: number): string {
+  return text.length <= length ? text : `${text.slice(0, length - 3).replace(/[\ud800-\udbff]$/, "")}...`;
+}
+
+/** `MO call to +15550100`, `registration of +15550100`, `call from alice to bob`. */
+export function titleOf(flow: FlowReport): string {
+  const { kind, direction, from, to } = flow;
+  if (kind === "registration") return to ? `${kind} of ${to}` : kind;
+  const parties = [direction !== "MO" && from && `from ${from}`, direction !== "MT" && to && `to ${to}`];
+  return [kindOf(flow), ...parties].filter(Boolean).join(" ");
+}

@@ -1,0 +1,90 @@
+/** One row per flow (RFC 4180). */
+
+import type { FlowReport, Renderer } from "./model.js";
+import { printable } from "./terminal.js";
+import { formatTime, isoTime, peerOf } from "./wording.js";
+
+type Cell = string | number | null | undefined;
+
+const COLUMNS: Readonly<Record<string, (flow: FlowReport) => Cell>> = {
+  input: (flow) => flow.input,
+  kind: (flow) => flow.kind,
+  method: (flow) => flow.method,
+  start: startOf,
+  firstFrame: (flow) => flow.firstFrame,
+  lastFrame: (flow) => flow.lastFrame,
+  callId: (flow) => flow.callId,
+  ue: (flow) => flow.ue,
+  userAgent: (flow) => flow.userAgent,
+  direction: (flow) => flow.direction,
+  from: (flow) => flow.from,
+  to: (flow) => flow.to,
+  peer: peerOf,
+  access: (flow) => (flow.ue === null || flow.accessAssumed ? null : flow.access),
+  cell: (flow) => flow.cell,
+  outcome: (flow) => flow.outcome,
+  causeCode: (flow) => flow.cause?.code,
+  causeSide: (flow) => flow.cause?.side,
+  cause: (flow) => flow.cause?.text,
+  causeFrames: (flow) => flow.cause?.frames.join(" "),
+  findings: (flow) => distinct(flow.findings?.map(({ code }) => code)),
+  timeToRinging: (flow) => flow.timeToRinging,
+  timeToAnswer: (flow) => flow.timeToAnswer,
+  duration: (flow) => flow.duration,
+  codecs: (flow) => distinct(flow.media?.flatMap(({ codecs }) => codecs)),
+  uplinkPackets: (flow) => mediaTotal(flow, "uplink", "packets"),
+  uplinkLost: (flow) => mediaTotal(flow, "uplink", "lost"),
+  downlinkPackets: (flow) => mediaTotal(flow, "downlink", "packets"),
+  downlinkLost: (flow) => mediaTotal(flow, "downlink", "lost"),
+  jitterMs: (flow) => mediaMaximum(flow, "jitterMs"),
+  longestGapMs: (flow) => mediaMaximum(flow, "longestGapMs"),
+  cases: (flow) => flow.cases.map(({ id, verdict, known }) => `${id}:${known ? "known" : verdict}`).join(" "),
+  failures: (flow) => failedIds(flow, false),
+  knownFailures: (flow) => failedIds(flow, true),
+  warnings: (flow) => flow.cases.reduce((sum, { counts }) => sum + counts.warn, 0),
+};
+
+export const renderCsv: Renderer = function* (report) {
+  const columns = Object.values(COLUMNS);
+  yield `${Object.keys(COLUMNS).join(",")}\r\n`;
+  for (const flow of report.flows) yield `${columns.map((column) => field(column(flow))).join(",")}\r\n`;
+};
+
+/** A spreadsheet runs a cell that starts with one of `=+-@`. A bare `+4930123` can do no harm, and stays as it is. */
+const FORMULA = /^\s*(?:[=@-]|\+(?!\d+$))/;
+
+/** Spreadsheets in many locales split at semicolons, so what follows one could start a cell too. */
+const FORMULA_AFTER_SEMICOLON = /;(?=[\s"]*[=+@-])/g;
+
+function field(cell: Cell): string {
+  if (typeof cell !== "string") return String(cell ?? "");
+  const text = printable(cell).replace(FORMULA_AFTER_SEMICOLON, ";'");
+  const inert = FORMULA.test(text) ? `'${text}` : text;
+  return /[",;]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+}
+
+function startOf({ start, clock }: FlowReport): Cell {
+  if (clock !== "utc" && clock !== "local") return formatTime(start, clock);
+  const iso = isoTime(start);
+  return iso && clock === "utc" ? `${iso}Z` : iso;
+}
+
+function distinct(words: readonly string[] | undefined): string {
+  return [...new Set(words)].join(" ");
+}
+
+function mediaTotal({ media = [] }: FlowReport, direction: "uplink" | "downlink", figure: "packets" | "lost"): Cell {
+  if (media.length === 0) return null;
+  return media.reduce((sum, stream) => sum + (stream.direction === direction ? stream[figure] : 0), 0);
+}
+
+function mediaMaximum({ media = [] }: FlowReport, figure: "jitterMs" | "longestGapMs"): Cell {
+  return media.length === 0 ? null : Math.max(...media.map((stream) => stream[figure]));
+}
+
+function failedIds({ cases }: FlowReport, areKnown: boolean): string {
+  const failures = cases.flatMap(({ requirements }) =>
+    requirements.filter(({ verdict, known = false }) => verdict === "fail" && known === areKnown),
+  );
+  return distinct(failures.map(({ id }) => id));
+}

@@ -1,0 +1,157 @@
+/** JUnit XML: a case on a flow is a testsuite, a requirement a testcase. One suite is in memory at a time. */
+
+import xmlbuilder, { type XMLElement } from "xmlbuilder";
+import { increment } from "./counting.js";
+import type { CaseReport, FlowReport, GateProblem, Renderer, RequirementReport, StreamedReport } from "./model.js";
+import { printable } from "./terminal.js";
+import { CLOSEST_CAVEAT, caveatsOf, formatCounts, formatFrames, kindOf } from "./wording.js";
+
+type Status = "failure" | "error" | "skipped";
+type Totals = Record<"tests" | "failures" | "errors" | "skipped", number>;
+
+const TOTAL_OF = { failure: "failures", error: "errors", skipped: "skipped" } as const;
+const GATE = "imscheck.gate";
+
+export const renderJunit: Renderer = function* (report) {
+  // The root carries the totals, so the flows are walked once for these alone.
+  const totals = gateTotals(report.problems);
+  for (const { cases } of report.flows) for (const item of cases) addCase(totals, item);
+  const hasGate = report.problems.length > 0 || totals.tests === 0;
+  // Jenkins fails a build whose report holds no test, as an empty shard's would.
+  totals.tests ||= 1;
+
+  const attributes = Object.entries(totals).map(([name, count]) => ` ${name}="${count}"`);
+  yield `<?xml version="1.0" encoding="UTF-8"?>\n<testsuites name="imscheck"${attributes.join("")}>\n`;
+  if (hasGate) yield written(gateSuite(report));
+  const flowNames = new Map<string, number>();
+  for (const flow of report.flows) {
+    // Counting by kind keeps a call's name when a keep-alive comes or goes before it.
+    const number = increment(flowNames, `${flow.kind} ${printable(flow.input)}`);
+    const caseNames = new Map<string, number>();
+    for (const item of flow.cases) yield written(caseSuite(flow, number, item, unique(caseNames, item.id)));
+  }
+  yield "</testsuites>\n";
+};
+
+function caseSuite(flow: FlowReport, number: number, item: CaseReport, caseName: string): XMLElement {
+  const input = printable(flow.input);
+  const totals = addCase(noTotals(), item);
+  const suite = newSuite(`${caseName} ${item.title}: ${input}, ${flow.kind} ${number}`, totals);
+  const { callId, ue, userAgent, outcome } = flow;
+  addProperties(suite, { case: item.id, verdict: item.verdict, callId, ue, userAgent, outcome });
+
+  // Jenkins takes all before the last dot for the package, and the rest for the class.
+  const classname = `${input}.${flow.kind} ${number} ${caseName.replaceAll(".", "_")}`;
+  const names = new Map<string, number>();
+  for (const requirement of item.requirements) {
+    addResult(suite.ele("testcase", { classname, name: unique(names, requirement.id) }), requirement, flow, item);
+  }
+  if (hasUnlisted(item)) {
+    const { pass, skipped } = item.counts;
+    suite.ele("testcase", { classname, name: "other requirements" }).ele("system-out", formatCounts({ pass, skipped }));
+  }
+  return suite;
+}
+
+/** Jenkins shows a result's `message`, GitLab only its content, so the reason goes in both. */
+function addResult(testcase: XMLElement, requirement: RequirementReport, flow: FlowReport, item: CaseReport): void {
+  const { verdict, expected, observed, known, knownReason } = requirement;
+  if (verdict === "pass") return;
+  if (verdict === "skipped") {
+    testcase.ele("skipped", { message: printable(observed) }, printable(observed));
+    return;
+  }
+  const details = detailsOf(requirement, flow, item);
+  if (verdict === "warn") {
+    testcase.ele("system-out", `warning\n${details}`);
+  } else if (verdict === "fail" && !known) {
+    testcase.ele(
+      "failure",
+      { message: printable(`expected ${expected}; observed ${observed}`), type: verdict },
+      details,
+    );
+  } else {
+    const message = printable(known ? `known failure: ${knownReason ?? observed}` : `inconclusive: ${observed}`);
+    testcase.ele("skipped", { message }, requirement.followsSent ? message : `${message}\n${details}`);
+  }
+}
+
+function detailsOf(
+  { expected, observed, frames, source }: RequirementReport,
+  flow: FlowReport,
+  item: CaseReport,
+): string {
+  const caveats = item.closest ? [CLOSEST_CAVEAT, ...caveatsOf(flow)] : caveatsOf(flow);
+  const lines = [
+    `expected: ${expected}`,
+    `observed: ${observed}`,
+    `at: ${[flow.input, formatFrames(frames, flow.unit)].filter(Boolean).join(", ")}`,
+    `clause: ${source}`,
+    `flow: ${[kindOf(flow), flow.ue, flow.userAgent, `Call-ID ${flow.callId}`].filter(Boolean).join(", ")}`,
+    ...caveats.map((caveat) => `note: ${caveat}`),
+  ];
+  return lines.map(printable).join("\n");
+}
+
+function gateSuite({ problems, inputs }: StreamedReport): XMLElement {
+  const suite = newSuite(GATE, { ...gateTotals(problems), tests: problems.length || 1 });
+  const names = new Map<string, number>();
+  for (const problem of problems) {
+    const message = printable(problem.message);
+    const testcase = suite.ele("testcase", { classname: GATE, name: unique(names, problem.code) });
+    testcase.ele(statusOfProblem(problem), { message, type: problem.code }, message);
+  }
+  if (problems.length === 0) suite.ele("testcase", { classname: GATE, name: "nothing-to-judge" });
+  const notices = inputs.flatMap(({ path, notices }) => notices.map(({ message }) => printable(`${path}: ${message}`)));
+  if (notices.length > 0) suite.ele("system-out", notices.join("\n"));
+  return suite;
+}
+
+function statusOfProblem({ verdict }: GateProblem): Status {
+  return verdict === "fail" ? "failure" : "error";
+}
+
+function gateTotals(problems: readonly GateProblem[]): Totals {
+  const totals = { ...noTotals(), tests: problems.length };
+  for (const problem of problems) totals[TOTAL_OF[statusOfProblem(problem)]]++;
+  return totals;
+}
+
+function noTotals(): Totals {
+  return { tests: 0, failures: 0, errors: 0, skipped: 0 };
+}
+
+function addCase(totals: Totals, item: CaseReport): Totals {
+  totals.tests += item.requirements.length + (hasUnlisted(item) ? 1 : 0);
+  for (const { verdict, known } of item.requirements) {
+    if (verdict === "fail" && !known) totals.failures++;
+    else if (verdict !== "pass" && verdict !== "warn") totals.skipped++;
+  }
+  return totals;
+}
+
+/** `--detail problems` has left passes and skips out. */
+function hasUnlisted({ counts, requirements }: CaseReport): boolean {
+  return Object.values(counts).reduce((sum, count) => sum + count) > requirements.length;
+}
+
+function newSuite(name: string, totals: Totals): XMLElement {
+  return xmlbuilder.create("testsuite", { headless: true }).att({ name, ...totals, time: 0 });
+}
+
+function addProperties(suite: XMLElement, values: Record<string, string | null | undefined>): void {
+  const properties = suite.ele("properties");
+  for (const [name, value] of Object.entries(values)) {
+    if (value) properties.ele("property", { name, value: printable(value) });
+  }
+}
+
+function written(suite: XMLElement): string {
+  return `${suite.end({ pretty: true, offset: 1 })}\n`;
+}
+
+/** GitLab drops all but the first test of a name. */
+function unique(seen: Map<string, number>, name: string): string {
+  const count = increment(seen, name);
+  return count === 1 ? name : `${name} (${count})`;
+}

@@ -1,0 +1,43 @@
+/** Rewrites the texts of a flow that can quote the capture. What does not change is not copied. */
+
+import type { CaseReport, FlowReport, MessageReport, RequirementReport } from "../model.js";
+
+export interface Rewriter {
+  sentence(text: string): string;
+  /** `expected` and `observed` of the requirement with this id. */
+  evidence(text: string, id: string): string;
+  message(message: MessageReport): MessageReport;
+}
+
+export function rewriteTexts(flow: FlowReport, rewriter: Rewriter): FlowReport {
+  const sentence = <Item extends { readonly text: string }>(item: Item): Item =>
+    updated(item, "text", rewriter.sentence(item.text));
+  const requirement = (row: RequirementReport): RequirementReport => {
+    const withExpected = updated(row, "expected", rewriter.evidence(row.expected, row.id));
+    return updated(withExpected, "observed", rewriter.evidence(row.observed, row.id));
+  };
+  const testCase = (item: CaseReport): CaseReport =>
+    updated(item, "requirements", mapped(item.requirements, requirement));
+
+  let result = updated(flow, "cases", mapped(flow.cases, testCase));
+  if (flow.cause) result = updated(result, "cause", sentence(flow.cause));
+  if (flow.findings) result = updated(result, "findings", mapped(flow.findings, sentence));
+  if (flow.timeline) result = updated(result, "timeline", mapped(flow.timeline, sentence));
+  if (flow.messages) result = updated(result, "messages", mapped(flow.messages, rewriter.message));
+  return result;
+}
+
+export function updated<Item, Key extends keyof Item>(item: Item, key: Key, value: Item[Key]): Item {
+  return item[key] === value ? item : { ...item, [key]: value };
+}
+
+function mapped<Item>(items: readonly Item[], change: (item: Item) => Item): readonly Item[] {
+  let copy: Item[] | undefined;
+  items.forEach((item, index) => {
+    const changed = change(item);
+    if (changed === item) return;
+    copy ??= [...items];
+    copy[index] = changed;
+  });
+  return copy ?? items;
+}

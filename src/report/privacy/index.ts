@@ -1,0 +1,2 @@
+export { Redactor } from "./redactor.js";
+export { maskSecrets } from "./secrets.js";

@@ -1,0 +1,84 @@
+/** `--redact`: stand-ins for numbers, IMSIs, IMEIs, addresses and cell ids, wherever a report can hold one. */
+
+import { ipVersion } from "../../sip/host.js";
+import type { FlowReport, InputReport, MessageReport } from "../model.js";
+import { rewriteTexts } from "./flow-text.js";
+import { redactAroundCounters, redactProduct, redactText } from "./identities.js";
+import { redactMessageText } from "./message-text.js";
+import { maskSecrets, maskText } from "./secrets.js";
+import { identifierStandIn, userStandIn } from "./stand-ins.js";
+
+/** Requirements about numbers that count something, which a reader needs unchanged to follow the verdict. */
+const ABOUT_COUNTERS = /\/(?:sdp\.(?:origin|timing)|sip\.(?:[cr]seq|rack|security-))/;
+const ABOUT_PRODUCT = /\/sip\.(?:user-agent|server)/;
+
+const TEXTS_KEPT = 4096;
+
+export class Redactor {
+  /** Most of a run's texts are the same from call to call. */
+  private readonly recent = new Map<string, string>();
+
+  flow(original: FlowReport): FlowReport {
+    const flow = rewriteTexts(maskSecrets(original), {
+      sentence: (text) => this.text(text),
+      evidence: (text, id) => this.evidence(text, id, original),
+      message: (message) => this.message(message),
+    });
+    return {
+      ...flow,
+      input: this.text(flow.input),
+      callId: this.text(flow.callId),
+      ue: flow.ue && this.text(flow.ue),
+      from: this.party(flow.from),
+      to: this.party(flow.to),
+      userAgent: flow.userAgent && redactProduct(flow.userAgent),
+      filter: this.text(flow.filter),
+      ...(flow.cell && { cell: identifierStandIn(flow.cell) }),
+      ...(flow.media && { media: flow.media.map((stream) => ({ ...stream, ...this.ends(stream) })) }),
+    };
+  }
+
+  input(input: InputReport): InputReport {
+    return {
+      ...input,
+      path: this.text(input.path),
+      notices: input.notices.map((notice) => ({ ...notice, message: this.text(notice.message) })),
+    };
+  }
+
+  /** Any sentence, path, address or line of a message. */
+  text(text: string): string {
+    const known = this.recent.get(text);
+    if (known !== undefined) return known;
+    const redacted = redactText(maskText(text));
+    if (this.recent.size >= TEXTS_KEPT) this.recent.clear();
+    this.recent.set(text, redacted);
+    return redacted;
+  }
+
+  private evidence(text: string, id: string, { from, to }: FlowReport): string {
+    if (ABOUT_PRODUCT.test(id)) return redactProduct(text);
+    const namesParty = [from, to].some((party) => /\d{7}/.test(party) && text.includes(party.slice(-7)));
+    return ABOUT_COUNTERS.test(id) && !namesParty ? redactAroundCounters(text) : this.text(text);
+  }
+
+  private message(message: MessageReport): MessageReport {
+    return {
+      ...message,
+      ...this.ends(message),
+      label: this.text(message.label),
+      text: redactMessageText(message.text),
+    };
+  }
+
+  private ends({ src, dst }: Ends): Ends {
+    return { src: this.text(src), dst: this.text(dst) };
+  }
+
+  /** A URI without a user part is known by its host, and a service URN by itself. */
+  private party(party: string): string {
+    return ipVersion(party) || /\.3gppnetwork\.org$/.test(party) ? this.text(party) : userStandIn(party);
+  }
+}
+
+type Ends = Pick<MessageReport, "src" | "dst">;

@@ -1,0 +1,114 @@
+/** How a whole run is put into words. Nothing here is escaped. */
+
+import { OUTCOMES } from "../diagnose/diagnosis.js";
+import { commonestFirst } from "./counting.js";
+import type { BaselineReport, RunSummary, StreamedReport } from "./model.js";
+import type { CaseTally, Overview, Place } from "./overview.js";
+import type { Occurrence } from "./repeats.js";
+import { formatCounts, formatDuration, formatFrames, formatNumber, formatRate, plural } from "./wording.js";
+
+export type Figure = readonly [label: string, value: string];
+
+const ITEMS_NAMED = 10;
+
+/** Why the run has its verdict. */
+export function verdictReason({ verdict, problems, baseline }: StreamedReport, overview: Overview): string {
+  const failures = overview.repeats.list("fail");
+  const tallies = [...overview.cases.values()];
+  const total = (key: keyof Omit<CaseTally, "title">): number => tallies.reduce((sum, tally) => sum + tally[key], 0);
+  const cases = total("pass") + total("fail") + total("inconclusive") + total("known");
+
+  const reasons: string[] = [];
+  if (failures.length > 0) {
+    const share = `${formatNumber(total("fail"))} of ${plural(cases, "case")}`;
+    reasons.push(`${plural(failures.length, baseline ? "new requirement" : "requirement")} failed, in ${share}`);
+  }
+  const [problem] = [...problems.filter((one) => one.verdict === verdict), ...problems];
+  if (problem) reasons.push(problem.message.replace(/\.$/, ""));
+  if (problems.length > 1) reasons.push(`${plural(problems.length - 1, "more problem")} above`);
+  if (reasons.length > 0) return reasons.join("; ");
+
+  if (cases === 0) return "there was nothing to judge";
+  const parts = [`${formatNumber(total("pass"))} of ${plural(cases, "case")} passed`];
+  if (total("known") > 0) parts.push(`${formatNumber(total("known"))} with known failures only`);
+  if (total("inconclusive") > 0) parts.push(`${formatNumber(total("inconclusive"))} inconclusive`);
+  return parts.join(", ");
+}
+
+export function runFigures({ summary, baseline }: StreamedReport, overview: Overview): Figure[] {
+  const figures: Figure[] = [
+    ...callFigures(summary),
+    ["causes", counted(summary.causes.map(({ code, calls }) => [code, calls]))],
+    ["findings", counted(commonestFirst(overview.findings))],
+    ...(baseline ? baselineFigures(baseline) : []),
+  ];
+  return figures.filter(([, value]) => value !== "");
+}
+
+function callFigures(summary: RunSummary): Figure[] {
+  const { attempts, outcomes, setupSuccessRate, dropRate, setupTimeMedian, setupTimeP95 } = summary;
+  if (attempts === 0) return [];
+  const ends = OUTCOMES.filter((outcome) => outcomes[outcome]).map((end) => `${formatNumber(outcomes[end])} ${end}`);
+  const setup = [
+    setupSuccessRate !== null && `success rate ${formatRate(setupSuccessRate)}`,
+    setupTimeMedian !== null && `median time ${formatDuration(setupTimeMedian)}`,
+    setupTimeP95 !== null && `95th percentile ${formatDuration(setupTimeP95)}`,
+  ];
+  return [
+    ["calls", `${plural(attempts, "attempt")}: ${ends.join(", ")}`],
+    ["set-up", setup.filter(Boolean).join(", ")],
+    ["drop rate", dropRate === null ? "" : formatRate(dropRate)],
+  ];
+}
+
+function baselineFigures({ knownFailures, noLongerFailing, expired }: BaselineReport): Figure[] {
+  return [
+    ["baseline", plural(knownFailures, "known failure")],
+    ["no longer failing", noLongerFailing.join(", ")],
+    ["expired", expired.join(", ")],
+  ];
+}
+
+function counted(items: readonly (readonly [string, number])[]): string {
+  const named = items.slice(0, ITEMS_NAMED).map(([name, count]) => `${name} (${formatNumber(count)})`);
+  return andMore(named, items.length);
+}
+
+/** `a, b and 3 more`. */
+export function andMore(named: readonly string[], total: number): string {
+  return named.join(", ") + (total > named.length ? ` and ${formatNumber(total - named.length)} more` : "");
+}
+
+/** `2 failed, 40 passed, 3 with known failures only`. */
+export function formatTally(tally: CaseTally): string {
+  const known = tally.known > 0 && `${formatNumber(tally.known)} with known failures only`;
+  return [formatCounts(tally), known].filter(Boolean).join(", ");
+}
+
+/** `a.pcap frame 37, frame 69 and 12 more`. An input is named only where it changes, and only if there are several. */
+export function formatOccurrences(
+  examples: readonly Occurrence<Place>[],
+  total: number,
+  { namesInputs, listed }: { readonly namesInputs: boolean; readonly listed: ReadonlySet<Place> },
+): string {
+  const named = examples.map(({ place, frames }, index) => {
+    const input = namesInputs && place.input !== examples[index - 1]?.place.input && place.input;
+    const where = [input, formatFrames(frames, place.unit)].filter(Boolean).join(" ");
+    return listed.has(place) ? `${where} (#${place.number})`.trimStart() : where;
+  });
+  return andMore(named.filter(Boolean), total);
+}
+
+/** What became of the flows that a report does not list. */
+export function unlistedFlows(overview: Overview, listed: number): string[] {
+  const sentences: string[] = [];
+  if (listed < overview.count) {
+    const total = plural(overview.count, "flow");
+    const which = listed === 0 ? `None of ${total} has a problem.` : `Of ${total}, the ${listed} worst are listed.`;
+    sentences.push(`${which} --call picks one; --format csv and --verbose show them all.`);
+  }
+  if (overview.routine.size > 0) {
+    sentences.push(`Other SIP flows, not judged: ${counted(commonestFirst(overview.routine))}.`);
+  }
+  return sentences;
+}

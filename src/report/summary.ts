@@ -1,0 +1,105 @@
+/** The figures of a run. They depend neither on the order of the flows nor on whether passes are listed. */
+
+import type { CaseVerdict } from "../checks/results.js";
+import { OUTCOMES, type Outcome } from "../diagnose/diagnosis.js";
+import { commonestFirst, compareText, increment } from "./counting.js";
+import type { FlowReport, RunSummary } from "./model.js";
+import { wentWrong } from "./wording.js";
+
+interface PhoneTally {
+  /** Flows by the ids of the cases in them, joined with spaces. */
+  readonly flows: Map<string, number>;
+  /** Flows by the id of a requirement that failed in them. */
+  readonly failures: Map<string, number>;
+}
+
+export class Summarizer {
+  private flows = 0;
+  private attempts = 0;
+  private answered = 0;
+  private readonly cases: Record<CaseVerdict, number> = { pass: 0, fail: 0, inconclusive: 0 };
+  private readonly outcomes = Object.fromEntries(OUTCOMES.map((outcome) => [outcome, 0])) as Record<Outcome, number>;
+  private readonly setupTimes: number[] = [];
+  private readonly causes = new Map<string, number>();
+  private readonly phones = new Map<string | null, PhoneTally>();
+  /** For each failed requirement, the cases within which it failed. */
+  private readonly failedWithin = new Map<string, Set<string>>();
+
+  add(flow: FlowReport): void {
+    this.flows++;
+    if (flow.outcome) this.addCall(flow, flow.outcome);
+    if (flow.cases.length > 0) this.addCases(flow);
+  }
+
+  result(): RunSummary {
+    const { completed, dropped, lost, failed } = this.outcomes;
+    const times = Float64Array.from(this.setupTimes).sort();
+    return {
+      flows: this.flows,
+      cases: { ...this.cases },
+      attempts: this.attempts,
+      outcomes: { ...this.outcomes },
+      setupSuccessRate: share(this.answered, this.answered + failed),
+      dropRate: share(dropped + lost, completed + dropped + lost),
+      setupTimeMedian: median(times),
+      setupTimeP95: times[Math.ceil((times.length * 95) / 100) - 1] ?? null,
+      causes: commonestFirst(this.causes).map(([code, calls]) => ({ code, calls })),
+      failuresByUserAgent: this.failuresByUserAgent(),
+    };
+  }
+
+  private addCall({ cause, timeToRinging, timeToAnswer }: FlowReport, outcome: Outcome): void {
+    this.attempts++;
+    this.outcomes[outcome]++;
+    const isAnswered = outcome === "unfinished" ? typeof timeToAnswer === "number" : ANSWERED.has(outcome);
+    if (isAnswered) this.answered++;
+    // Ringing ends the set-up: how long the callee then takes to pick up says nothing about phone or network.
+    const setupTime = timeToRinging ?? timeToAnswer;
+    if (typeof setupTime === "number") this.setupTimes.push(setupTime);
+    if (cause && wentWrong(outcome)) increment(this.causes, cause.code);
+  }
+
+  private addCases({ cases, userAgent }: FlowReport): void {
+    const phone = this.phones.get(userAgent) ?? { flows: new Map(), failures: new Map() };
+    this.phones.set(userAgent, phone);
+    increment(phone.flows, cases.map(({ id }) => id).join(" "));
+
+    const failures = new Set<string>();
+    for (const { id: caseId, verdict, requirements } of cases) {
+      this.cases[verdict]++;
+      if (verdict !== "fail") continue;
+      for (const { id } of requirements.filter((requirement) => requirement.verdict === "fail")) {
+        failures.add(id);
+        this.failedWithin.set(id, (this.failedWithin.get(id) ?? new Set<string>()).add(caseId));
+      }
+    }
+    for (const id of failures) increment(phone.failures, id);
+  }
+
+  private failuresByUserAgent(): RunSummary["failuresByUserAgent"] {
+    const phones = [...this.phones].sort(([a], [b]) => compareText(a, b));
+    return phones.flatMap(([userAgent, { flows, failures }]) =>
+      commonestFirst(failures).map(([id, failed]) => ({ userAgent, id, failed, judged: this.judged(id, flows) })),
+    );
+  }
+
+  /** The flows that hold the requirement's own case, or one that includes its steps. */
+  private judged(id: string, flows: PhoneTally["flows"]): number {
+    const holders = new Set([id.slice(0, id.indexOf("/")), ...(this.failedWithin.get(id) ?? [])]);
+    let judged = 0;
+    for (const [caseIds, count] of flows) if (caseIds.split(" ").some((caseId) => holders.has(caseId))) judged += count;
+    return judged;
+  }
+}
+
+const ANSWERED: ReadonlySet<Outcome> = new Set(["completed", "dropped", "lost"]);
+
+function share(part: number, whole: number): number | null {
+  return whole === 0 ? null : part / whole;
+}
+
+function median(sorted: Float64Array): number | null {
+  const lower = sorted[(sorted.length - 1) >> 1];
+  const upper = sorted[sorted.length >> 1];
+  return lower === undefined || upper === undefined ? null : Math.round((lower + upper) * 5e5) / 1e6;
+}
