@@ -1,0 +1,166 @@
+/** What the terminal UI and the HTML report both say about a run, a flow and a message. Nothing here is escaped. */
+
+import { type Cause, type MediaStream, OUTCOMES } from "../diagnose/diagnosis.js";
+import { foldNotes, WORST_FIRST } from "./ladder.js";
+import type { CaseReport, FlowReport, InputReport, MessageReport, RunSummary, StreamedReport } from "./model.js";
+import { type ProblemKind, problemKind } from "./repeats.js";
+import {
+  ACCESS_NAMES,
+  formatDateTime,
+  formatDuration,
+  formatFrames,
+  formatNumber,
+  formatRate,
+  formatSpan,
+  formatTime,
+  kindOf,
+  plural,
+  SIDE_NAMES,
+} from "./wording.js";
+
+export type Fact = readonly [name: string, value: string];
+
+/** A sign and a word for each verdict, so that none rests on colour. */
+export const VERDICT_MARKS: Readonly<Record<ProblemKind, { readonly sign: string; readonly word: string }>> = {
+  fail: { sign: "✗", word: "FAIL" },
+  known: { sign: "✗", word: "known" },
+  inconclusive: { sign: "?", word: "inconclusive" },
+  warn: { sign: "!", word: "warn" },
+  pass: { sign: "✓", word: "pass" },
+  skipped: { sign: "-", word: "skipped" },
+};
+
+export function markOf(kind: ProblemKind): string {
+  return `${VERDICT_MARKS[kind].sign} ${VERDICT_MARKS[kind].word}`;
+}
+
+export function caseKind({ verdict, known }: CaseReport): ProblemKind {
+  return known ? "known" : verdict;
+}
+
+/** The worst first, and each pair once: a flow may hold one case many times. */
+export function caseVerdicts({ cases }: FlowReport): { readonly id: string; readonly kind: ProblemKind }[] {
+  return WORST_FIRST.flatMap((kind) => {
+    const ids = cases.filter((result) => caseKind(result) === kind).map(({ id }) => id);
+    return [...new Set(ids)].map((id) => ({ id, kind }));
+  });
+}
+
+/** The UE's own number or name. Without a UE, the caller's. */
+export function ownNumber(flow: FlowReport): string {
+  return flow.direction === "MT" ? flow.to : flow.from;
+}
+
+export function flowTitle(flow: FlowReport): string {
+  return `${kindOf(flow)} ${flow.from === flow.to ? flow.from : `${flow.from} → ${flow.to}`}`;
+}
+
+/** What a filter searches, in lower case. */
+export function searchText(flow: FlowReport): string {
+  const { callId, ue, from, to, outcome, cause, userAgent, cell, input, cases, findings = [] } = flow;
+  const failed = cases.flatMap(({ requirements }) => requirements.filter((each) => problemKind(each) === "fail"));
+  return [
+    [formatTime(flow.start, flow.clock), kindOf(flow), callId, ue, from, to, userAgent, cell, input],
+    [outcome, cause?.code, cause?.text],
+    findings.map(({ code }) => code),
+    caseVerdicts(flow).map(({ id, kind }) => `${id}:${kind}`),
+    failed.map(({ id }) => id),
+  ]
+    .flat()
+    .join(" ")
+    .toLowerCase();
+}
+
+/** `side: network, frames 12, 14`. */
+export function causeEvidence({ side, frames }: Cause, unit: FlowReport["unit"]): string {
+  return [`side: ${SIDE_NAMES[side]}`, formatFrames(frames, unit)].filter(Boolean).join(", ");
+}
+
+export function timingFacts({ timeToRinging, timeToAnswer, duration }: FlowReport): Fact[] {
+  return known([
+    ["Ringing after", ifKnown(timeToRinging, formatDuration)],
+    ["Answered after", ifKnown(timeToAnswer, formatDuration)],
+    ["Duration", ifKnown(duration, formatDuration)],
+  ]);
+}
+
+export function flowFacts(flow: FlowReport): Fact[] {
+  return known([
+    ["Start", formatDateTime(flow.start, flow.clock)],
+    ...timingFacts(flow),
+    ["UE", flow.ue],
+    ["User-Agent", flow.userAgent],
+    ["Access", flow.ims ? ACCESS_NAMES[flow.access] + (flow.accessAssumed ? " (assumed)" : "") : null],
+    ["Cell", flow.cell],
+    ["Call-ID", flow.callId],
+    ["Input", `${flow.input}, ${formatSpan(flow)}, ${plural(flow.messageCount, "message")}`],
+  ]);
+}
+
+export function messageFacts(message: MessageReport | undefined, { unit, clock }: FlowReport): string {
+  if (!message) return "This message is not in the input.";
+  return [
+    formatFrames([message.frame], unit),
+    formatTime(message.time, clock),
+    `${message.src} → ${message.dst}`,
+    [message.transport, message.esp && "ESP"].filter(Boolean).join(" in "),
+    ...foldNotes(message),
+  ]
+    .filter(Boolean)
+    .join(" · ");
+}
+
+export const MEDIA_COLUMNS: readonly (readonly [title: string, cell: (stream: MediaStream) => string])[] = [
+  ["Stream", ({ direction, type }) => `${direction} ${type}`],
+  ["Codecs", ({ codecs }) => codecs.join(", ")],
+  ["Packets", ({ packets }) => formatNumber(packets)],
+  ["Missing", ({ lost }) => formatNumber(lost)],
+  ["Jitter", ({ jitterMs }) => `${jitterMs.toFixed(1)} ms`],
+  ["Longest gap", ({ longestGapMs }) => formatDuration(longestGapMs / 1000)],
+  ["SSRC", ({ ssrc }) => ssrc],
+];
+
+export function runFacts(summary: RunSummary): Fact[] {
+  return known([
+    ["Flows", formatNumber(summary.flows)],
+    ["Call attempts", formatNumber(summary.attempts)],
+    ["Set-up success", ifKnown(summary.setupSuccessRate, formatRate)],
+    ["Drop rate", ifKnown(summary.dropRate, formatRate)],
+    ["Median set-up", ifKnown(summary.setupTimeMedian, formatDuration)],
+    ["95th percentile", ifKnown(summary.setupTimeP95, formatDuration)],
+  ]);
+}
+
+/** `3 completed, 1 dropped`. */
+export function formatOutcomes({ outcomes }: RunSummary): string {
+  const seen = OUTCOMES.filter((outcome) => outcomes[outcome] > 0);
+  return seen.map((outcome) => `${formatNumber(outcomes[outcome])} ${outcome}`).join(", ");
+}
+
+export function describeInput({ format, status, packets, messages }: InputReport): string {
+  const parts = [format, packets > 0 && plural(packets, "packet"), plural(messages, "SIP message")];
+  return [...parts, status !== "complete" && status].filter(Boolean).join(", ");
+}
+
+export function baselineFacts({ baseline }: StreamedReport): Fact[] {
+  if (!baseline) return [];
+  return known([
+    ["Known failures", formatNumber(baseline.knownFailures)],
+    ["No longer failing", baseline.noLongerFailing.join(", ")],
+    ["Expired", baseline.expired.join(", ")],
+  ]);
+}
+
+/** The first input's file name, and how many more there are. */
+export function runTitle({ inputs }: StreamedReport): string {
+  const name = inputs[0]?.path.replace(/^.*[\\/]/, "") ?? "";
+  return inputs.length > 1 ? `${name} and ${inputs.length - 1} more` : name;
+}
+
+function ifKnown(value: number | null | undefined, format: (value: number) => string): string | undefined {
+  return typeof value === "number" ? format(value) : undefined;
+}
+
+function known(facts: readonly (readonly [string, string | null | undefined])[]): Fact[] {
+  return facts.filter((fact): fact is Fact => Boolean(fact[1]));
+}

@@ -1,0 +1,72 @@
+/** The HTML report: one file that loads nothing. */
+
+import { createHash } from "node:crypto";
+import { gzipSync } from "node:zlib";
+import { runTitle, VERDICT_MARKS } from "../facts.js";
+import type { FlowReport, Renderer, StreamedReport } from "../model.js";
+import { Repeats } from "../repeats.js";
+import { hasProblem, plural } from "../wording.js";
+import { flowAnchor } from "./anchors.js";
+import { flowSection } from "./flow.js";
+import { html, Markup } from "./markup.js";
+import { flowRow, summarySection, TABLE_END, TABLE_START } from "./overview.js";
+import { SCRIPT } from "./script.js";
+import { STYLE } from "./style.js";
+
+/** Characters of plain HTML for the flows with a problem, and as many again for the others. The rest is packed. */
+const PLAIN_BUDGET = 2_500_000;
+
+export const renderHtml: Renderer = function* (report) {
+  const repeats = new Repeats<number>();
+  const rows: string[] = [];
+  for (const flow of report.flows) {
+    repeats.add(flow, rows.length + 1);
+    rows.push(flowRow(flow, rows.length + 1).source);
+  }
+  yield `${head(report).source}\n${summarySection(report, repeats).source}\n${TABLE_START.source}\n`;
+  for (const row of rows) yield `${row}\n`;
+  yield `${TABLE_END.source}\n`;
+  yield* sections(report.flows);
+  yield `${FOOT.source}\n`;
+};
+
+function head(report: StreamedReport): Markup {
+  const hash = (text: string): string => `'sha256-${createHash("sha256").update(text).digest("base64")}'`;
+  const policy = `default-src 'none'; style-src ${hash(STYLE)}; script-src ${hash(SCRIPT)}; base-uri 'none'; form-action 'none'`;
+  return html`<!doctype html><html lang="en"><head>
+    <meta charset="utf-8">
+    <meta http-equiv="Content-Security-Policy" content="${policy}">
+    <meta name="viewport" content="width=device-width, initial-scale=1">
+    <title>${runTitle(report)}: ${VERDICT_MARKS[report.verdict].word} · imscheck</title>
+    <style>${new Markup(STYLE)}</style>
+    <script>${new Markup(SCRIPT)}</script>
+  </head><body>`;
+}
+
+const FOOT = html`<footer class="quiet">
+  Made by imscheck, which analyses traces against 3GPP TS 34.229-1. This is not a certification.
+</footer></body></html>`;
+
+/** A browser copes with thousands of ladders only if it need not parse them until they are opened. */
+function* sections(flows: Iterable<FlowReport>): Iterable<string> {
+  const left = { problem: PLAIN_BUDGET, other: PLAIN_BUDGET };
+  let number = 0;
+  let packed = 0;
+  for (const flow of flows) {
+    const budget = hasProblem(flow) ? "problem" : "other";
+    const isPlain = left[budget] > 0;
+    const { source } = flowSection(flow, ++number, isPlain);
+    left[budget] -= source.length;
+    if (!isPlain) packed++;
+    yield `${isPlain ? source : pack(source, number)}\n`;
+  }
+  if (packed === 0) return;
+  const note =
+    `The sections of ${plural(packed, "more flow")} are compressed in this file. With JavaScript they open from the ` +
+    "flow table. They count their passed and skipped requirements without listing them.";
+  yield html`<p class="callout">${note}</p>`.source;
+}
+
+function pack(section: string, number: number): string {
+  return `<div hidden id="${flowAnchor(number)}" data-gzip="${gzipSync(section).toString("base64")}"></div>`;
+}

@@ -1,0 +1,83 @@
+/** One rung's message: its raw text with each problem under the line that it is about, and its other requirements. */
+
+import { messageFacts } from "../facts.js";
+import { arrowLabel, type MarkedText, markText, type Rung, tallyOf } from "../ladder.js";
+import type { FlowReport, RequirementReport } from "../model.js";
+import { isWorthTelling, problemKind } from "../repeats.js";
+import type { Anchors } from "./anchors.js";
+import { badge, type Content, html, Markup } from "./markup.js";
+
+export interface MessageContext {
+  readonly flow: FlowReport;
+  readonly anchors: Anchors;
+  /** Passed and skipped requirements are listed, and not only counted. */
+  readonly listsPasses: boolean;
+}
+
+export function messageArticle(rung: Rung, index: number, isSelected: boolean, context: MessageContext): Markup {
+  const { flow, anchors, listsPasses } = context;
+  const { general, lines } = markText(rung);
+  const isNotable = rung.isCause || rung.requirements.some(isWorthTelling);
+  const others = listsPasses ? rung.requirements.filter((requirement) => !isWorthTelling(requirement)) : [];
+  const classes = ["message", isSelected && "selected", isNotable && "notable"].filter(Boolean).join(" ");
+  return html`<article class="${classes}" id="${anchors.rung(index)}">
+    <header>
+      <h4>${arrowLabel(rung)} ${rung.verdict && badge(rung.verdict)}</h4>
+      <p>${messageFacts(rung.message, flow)}</p>
+      ${requirementList(tallyOf(rung), others) || html`<p>${tallyOf(rung)}</p>`}
+    </header>
+    ${general.map((problem) => problemBox(problem, anchors.problem(problem)))}
+    ${lines.length > 0 && html`<div class="raw">${listing(lines, anchors)}</div>`}
+  </article>`;
+}
+
+const NEWLINE = new Markup("\n");
+
+/** Runs of unmarked lines share one element: a report can hold a million lines. */
+function listing(lines: MarkedText["lines"], anchors: Anchors): Markup[] {
+  const parts: Markup[] = [];
+  let run: Content[] = [];
+  const endRun = (): void => {
+    if (run.length > 0) parts.push(html`<pre>${NEWLINE}${run}</pre>`);
+    run = [];
+  };
+  for (const { text, marks } of lines) {
+    const [worst] = marks;
+    if (!worst) {
+      run.push(text, NEWLINE);
+      continue;
+    }
+    endRun();
+    parts.push(html`<div class="marked ${problemKind(worst)}">
+      <pre><mark>${text}</mark></pre>${marks.map((problem) => problemBox(problem, anchors.problem(problem)))}
+    </div>`);
+  }
+  endRun();
+  return parts;
+}
+
+export function problemBox(requirement: RequirementReport, anchor: string | undefined, place?: Content): Markup {
+  const { id, verdict, expected, observed, source, knownReason } = requirement;
+  const kind = problemKind(requirement);
+  return html`<div class="problem ${kind}"${anchor && html` id="${anchor}"`}>
+    <p>${badge(kind)} <code>${id}</code> ${place}</p>
+    <dl>
+      <dt>Expected</dt><dd>${expected}</dd>
+      <dt>${verdict === "inconclusive" ? "Reason" : "Observed"}</dt><dd>${observed}</dd>
+      ${knownReason && html`<dt>Baseline</dt><dd>${knownReason}</dd>`}
+      <dt>Source</dt><dd class="quiet">${source}</dd>
+    </dl>
+  </div>`;
+}
+
+/** Folded away under `summary`. Nothing, if there are none. */
+export function requirementList(summary: string, requirements: readonly RequirementReport[]): Content {
+  const rows = requirements.map(
+    ({ id, verdict, expected, observed, source }) =>
+      html`<tr title="${source}"><td>${badge(verdict)} <code>${id}</code></td><td>${expected}</td><td>${observed}</td></tr>`,
+  );
+  if (rows.length === 0) return false;
+  return html`<details><summary>${summary}</summary>
+    <table class="requirements"><tr><th>Requirement</th><th>Expected</th><th>Observed, or reason</th></tr>${rows}</table>
+  </details>`;
+}

@@ -1,0 +1,133 @@
+/** The report's style sheet. A verdict's class sets `--tone`, from which badges, boxes and arrows take their colour. */
+
+const THEME = `
+:root {
+  color-scheme: light dark;
+  --page: #f5f6f8; --card: #fff; --text: #1b2129; --quiet: #5a6573; --line: #d9dee5; --hover: #eef2f7;
+  --link: #0b5cc4; --ue: #0b6a9c; --network: #7a45b8; --red: #bf2121; --amber: #8a5a00; --green: #176e38;
+  --mono: ui-monospace, "SF Mono", Menlo, Consolas, "DejaVu Sans Mono", monospace;
+}
+@media screen and (prefers-color-scheme: dark) {
+  :root {
+    --page: #101419; --card: #181e26; --text: #dfe5ec; --quiet: #97a3b2; --line: #2f3946; --hover: #222b36;
+    --link: #79b5ff; --ue: #62c3f0; --network: #c3a1f5; --red: #ff8a80; --amber: #e8b64c; --green: #66d18c;
+  }
+}
+.fail { --tone: var(--red); }
+.inconclusive, .warn, .known { --tone: var(--amber); }
+.pass { --tone: var(--green); }
+.skipped, body { --tone: var(--quiet); }
+.badge, .stamp, .callout, .problem, mark { background: color-mix(in srgb, var(--tone) 10%, var(--card)); }
+`;
+
+const PAGE = `
+* { box-sizing: border-box; }
+[hidden], .js .beyond, html:not(.js) .controls { display: none !important; }
+body {
+  max-width: 1440px; margin: 0 auto; padding: 20px 24px; background: var(--page); color: var(--text);
+  font: 14px/1.45 system-ui, "Segoe UI", Roboto, "Liberation Sans", sans-serif; overflow-wrap: anywhere;
+}
+h1, h2, h3, h4, p, dl, dd, pre { margin: 0; }
+h1 { font-size: 24px; } h2, h3 { font-size: 17px; } h4 { font-size: 14px; }
+a { color: var(--link); }
+code, pre { font: 12px/1.5 var(--mono); }
+small { display: block; font-size: 12px; }
+.quiet, small, dt, th, output, summary { color: var(--quiet); font-weight: normal; }
+summary { cursor: pointer; }
+.top, section > header, .controls { display: flex; flex-wrap: wrap; gap: 8px 16px; align-items: center; justify-content: space-between; }
+body > *, section > * { margin-bottom: 12px; }
+section, .tiles > div, body > .blocks > .block { padding: 12px 16px; border: 1px solid var(--line); border-radius: 8px; background: var(--card); }
+.flow { scroll-margin-top: 12px; }
+.badge { padding: 1px 7px; border-radius: 10px; color: var(--tone); font-size: 12px; font-weight: 600; white-space: nowrap; }
+.stamp { padding: 6px 20px; border: 2px solid; border-radius: 8px; color: var(--tone); font-size: 22px; font-weight: 700; }
+.callout, .problem { padding: 7px 12px; border-left: 3px solid var(--tone); border-radius: 0 4px 4px 0; }
+.tiles, .blocks { display: flex; flex-wrap: wrap; gap: 12px; }
+.blocks:empty { display: none; }
+.tiles > div { flex: 1 1 130px; }
+.tiles dd { font-size: 22px; font-weight: 600; }
+.facts { display: flex; flex-wrap: wrap; gap: 6px 28px; }
+.facts dt, .filter .quiet { font-size: 12px; }
+.filter code { user-select: all; }
+.block { flex: 1 1 auto; max-width: 100%; overflow-x: auto; }
+table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums; }
+caption { padding-bottom: 2px; font-weight: 600; text-align: left; }
+th, td { padding: 4px 14px 4px 0; text-align: left; vertical-align: baseline; }
+th { font-size: 12px; white-space: nowrap; }
+td { border-top: 1px solid var(--line); }
+.block td { overflow-wrap: break-word; }
+#flows td:is(:nth-child(1), :nth-child(2), :nth-child(3)) { white-space: nowrap; }
+#flows td:is(:nth-child(4), :nth-child(5)) { max-width: 260px; }
+#flows :is(td, th):first-child { padding-left: 10px; }
+#flows .has-problem td:first-child { box-shadow: inset 3px 0 var(--amber); font-weight: 700; }
+.js #flows tbody tr:hover, #flows tr:target { background: var(--hover); cursor: pointer; }
+#filter, button { padding: 5px 10px; border: 1px solid var(--line); border-radius: 6px; background: var(--page); color: inherit; font: inherit; }
+#filter { width: 320px; max-width: 100%; }
+.case > :not(h4) { margin: 4px 0 0 20px; }
+.problem dl { display: grid; grid-template-columns: max-content 1fr; gap: 0 10px; font-size: 13px; }
+.problem:target { outline: 2px solid var(--tone); outline-offset: -2px; }
+.requirements { table-layout: fixed; font-size: 12px; }
+`;
+
+const EXCHANGE = `
+.exchange { display: grid; grid-template-columns: minmax(0, 620px) minmax(40%, 1fr); gap: 16px; align-items: start; padding-top: 12px; border-top: 1px solid var(--line); }
+.ladder { width: 100%; max-width: 620px; fill: var(--text); font-size: 12px; }
+.ladder :is(.name, .address, .label, .note) { text-anchor: middle; }
+.ladder :is(.name, .verdict), .rung.fail .label { font-weight: 700; }
+.ladder :is(.address, .time, .frame, .folded, .note) { fill: var(--quiet); font-size: 11px; font-weight: normal; }
+.ladder .frame { text-anchor: end; }
+.ladder .verdict { fill: var(--tone); }
+.ladder .cause { fill: var(--red); font-weight: 700; }
+.ladder .event { font-style: italic; }
+.lifeline { stroke: var(--quiet); }
+.rung { fill: var(--text); outline: none; text-decoration: none; }
+.rung.ue { color: var(--ue); } .rung.network { color: var(--network); } .rung.fail, .rung.missing { color: var(--tone); }
+.rung rect { fill: var(--link); fill-opacity: 0; }
+.rung:hover rect, .rung:focus-visible rect { fill-opacity: 0.07; }
+.js .rung.selected rect { fill-opacity: 0.14; }
+.shaft { stroke: currentColor; stroke-width: 1.4; }
+.tip { fill: currentColor; }
+.missing .shaft { stroke-dasharray: 5 4; }
+.missing .label { fill: currentColor; font-style: italic; }
+.pane { position: sticky; top: 12px; max-height: min(100vh - 24px, 720px); overflow: auto; border: 1px solid var(--line); border-radius: 6px; }
+.message, html:not(.js) .pane:has(:target) .message:not(:target, :has(:target)) { display: none; }
+.message.selected, html:not(.js) .message:is(:target, :has(:target)) { display: block; }
+.message > header { padding: 8px 12px; border-bottom: 1px solid var(--line); background: var(--hover); }
+.message > header:not(:has([open])) { position: sticky; top: 0; }
+.message > header :is(p, summary) { color: var(--quiet); font-size: 12px; }
+.message .problem { margin: 6px 12px; scroll-margin: 120px; }
+.raw { padding: 8px 0; }
+.raw pre { padding: 0 12px 0 28px; text-indent: -16px each-line; white-space: pre-wrap; }
+mark { color: var(--tone); font-weight: 700; text-decoration: underline; }
+@media screen and (max-width: 860px) {
+  body { padding: 12px; }
+  .exchange { grid-template-columns: minmax(0, 1fr); }
+  .pane { top: auto; bottom: 0; max-height: 45vh; background: var(--card); }
+}
+`;
+
+const PRINT = `
+@media print {
+  :root { --page: #fff; }
+  body { padding: 0; font-size: 11px; }
+  code, pre, .problem dl, .badge, small, th, .facts dt { font-size: 9.5px; }
+  .controls, button, .flow > header a, details:not([open]) { display: none; }
+  .js .beyond:not([hidden]) { display: table-row !important; }
+  section { padding: 0; border: 0; }
+  .flow { padding-top: 10px; border-top: 2px solid var(--text); border-radius: 0; }
+  .flow > header, h4, caption { break-after: avoid; }
+  tr, .marked, .problem, .ladder, .message > header { break-inside: avoid; }
+  .tiles > div { flex-basis: 80px; padding: 6px 8px; }
+  .tiles dd { font-size: 15px; }
+  .block { overflow: visible; }
+  #flows td { padding-right: 6px; overflow-wrap: anywhere; }
+  .exchange { display: block; }
+  .ladder { max-width: 480px; max-height: 95vh; }
+  .js .rung.selected rect { fill-opacity: 0; }
+  .pane { position: static; max-height: none; overflow: visible; border: 0; }
+  .message > header:not(:has([open])) { position: static; }
+  .message.selected { display: none; }
+  .message.notable { display: block; margin-top: 8px; border: 1px solid var(--line); }
+}
+`;
+
+export const STYLE = THEME + PAGE + EXCHANGE + PRINT;

@@ -1,0 +1,182 @@
+/**
+ * A flow as the rungs of a ladder, for the terminal UI and the HTML report to paint.
+ *
+ *     |------ INVITE ------>|   a message, with its steps and requirements
+ *     |<------- 183 --------|
+ *     |- - - - PRACK - - - >|   a missing step, where it was expected
+ */
+
+import type { StepResult, VerdictCounts } from "../checks/results.js";
+import type { Side } from "../correlate/flow.js";
+import type { CaseReport, FlowReport, MessageReport, RequirementReport } from "./model.js";
+import { isWorthTelling, type ProblemKind, problemKind } from "./repeats.js";
+import { formatCounts, wentWrong } from "./wording.js";
+
+export interface Rung {
+  readonly sender: Side;
+  /** `INVITE`, `200 OK`. */
+  readonly label: string;
+  /** Undefined for a missing step. */
+  readonly message: MessageReport | undefined;
+  /** The ids of the steps that it stands for. */
+  readonly steps: readonly string[];
+  /** Worst first. */
+  readonly requirements: readonly RequirementReport[];
+  /** The worst of its steps and requirements; undefined if nothing was judged. */
+  readonly verdict: ProblemKind | undefined;
+  /** The diagnosis of a call that went wrong cites this message. */
+  readonly isCause: boolean;
+  /** What changed here: codec, hold, cell. */
+  readonly events: readonly string[];
+}
+
+export interface Ladder {
+  readonly rungs: readonly Rung[];
+  /** Requirements with no rung to stand on, worst first. In a flow without messages, that is all of them. */
+  readonly unplaced: readonly RequirementReport[];
+}
+
+interface Draft extends Pick<Rung, "sender" | "label" | "message"> {
+  readonly steps: StepResult[];
+  readonly requirements: RequirementReport[];
+}
+
+export const WORST_FIRST: readonly ProblemKind[] = ["fail", "inconclusive", "known", "warn", "pass", "skipped"];
+
+export function layOutLadder(flow: FlowReport): Ladder {
+  const seen = (flow.messages ?? []).map((message) => draft(message, message));
+  const missingAfter = new Map<number, Draft[]>();
+  const unplaced: RequirementReport[] = [];
+
+  const placeStep = (step: StepResult): Draft | undefined => {
+    if (!step.isMissing) return seen[step.message];
+    // A step that was not due, or was optional, is not missed.
+    if (seen.length === 0 || step.verdict === "skipped" || step.verdict === "pass") return undefined;
+    const place = Math.max(-1, Math.min(step.message, seen.length - 1));
+    const missing = draft(step, undefined);
+    missingAfter.set(place, [...(missingAfter.get(place) ?? []), missing]);
+    return missing;
+  };
+
+  for (const result of flow.cases) {
+    const places = new Map((result.steps ?? []).map((step) => [step, placeStep(step)]));
+    for (const [step, place] of places) place?.steps.push(step);
+    for (const requirement of result.requirements) {
+      const step = stepOf(requirement, result, seen);
+      const place = step ? places.get(step) : citedBy(requirement, seen);
+      (place?.requirements ?? unplaced).push(requirement);
+    }
+  }
+
+  const drafts = seen.flatMap((message, index) => [message, ...(missingAfter.get(index) ?? [])]);
+  return {
+    rungs: [...(missingAfter.get(-1) ?? []), ...drafts].map((each) => finish(each, flow, seen)),
+    unplaced: worstFirst(unplaced),
+  };
+}
+
+function draft({ sender, label }: Pick<Rung, "sender" | "label">, message: MessageReport | undefined): Draft {
+  return { sender, label, message, steps: [], requirements: [] };
+}
+
+/** A step may occur twice in a case; the frame then tells which is meant. */
+function stepOf({ id, frames }: RequirementReport, result: CaseReport, seen: readonly Draft[]): StepResult | undefined {
+  const steps = (result.steps ?? []).filter((step) => id.startsWith(`${step.id}/`));
+  return steps.find((step) => frames.includes(seen[step.message]?.message?.frame ?? -1)) ?? steps[0];
+}
+
+/** One TCP segment can carry several messages: the one on trial is the UE's, and has the line that is cited. */
+function citedBy({ frames, messageLine = 0 }: RequirementReport, seen: readonly Draft[]): Draft | undefined {
+  const cited = frames.flatMap((frame) => seen.filter(({ message }) => message?.frame === frame));
+  const longEnough = cited.filter(({ message }) => message && linesOf(message).length >= messageLine);
+  return longEnough.find(({ sender }) => sender === "ue") ?? longEnough[0] ?? cited[0];
+}
+
+function finish({ sender, label, message, steps, requirements }: Draft, flow: FlowReport, seen: Draft[]): Rung {
+  // Only the requirements say whether a failure is known; only the steps speak for passes that were left out.
+  const verdicts = new Set([
+    ...requirements.map(problemKind),
+    ...steps.map(({ verdict }) => verdict).filter((verdict) => verdict !== "fail"),
+  ]);
+  const isLastOfFrame = (frame: number): boolean =>
+    message?.frame === frame && seen.findLast((other) => other.message?.frame === frame)?.message === message;
+  return {
+    sender,
+    label,
+    message,
+    steps: [...new Set(steps.map(({ id }) => id))],
+    requirements: worstFirst(requirements),
+    verdict: WORST_FIRST.find((verdict) => verdicts.has(verdict)),
+    isCause: wentWrong(flow.outcome) && (flow.cause?.frames ?? []).some(isLastOfFrame),
+    events: (flow.timeline ?? []).filter(({ frame }) => isLastOfFrame(frame)).map(({ text }) => text),
+  };
+}
+
+function worstFirst(requirements: readonly RequirementReport[]): RequirementReport[] {
+  const rank = (requirement: RequirementReport): number => WORST_FIRST.indexOf(problemKind(requirement));
+  return requirements.toSorted((a, b) => rank(a) - rank(b));
+}
+
+/** The line that `messageLine` calls 1 is at index 0. */
+export function linesOf({ text }: MessageReport): string[] {
+  return text.replace(/(\r?\n)+$/, "").split(/\r?\n/);
+}
+
+export interface MarkedText {
+  /** Problems of the message as a whole, such as a header that it lacks. */
+  readonly general: readonly RequirementReport[];
+  readonly lines: readonly { readonly text: string; readonly marks: readonly RequirementReport[] }[];
+}
+
+/** A rung's raw text, each line with the requirements that it offends. */
+export function markText({ message, requirements }: Rung): MarkedText {
+  const problems = requirements.filter(isWorthTelling);
+  const lines = (message ? linesOf(message) : []).map((text, index) => ({
+    text,
+    marks: problems.filter(({ messageLine }) => messageLine === index + 1),
+  }));
+  return { general: problems.filter(({ messageLine = 0 }) => !lines[messageLine - 1]), lines };
+}
+
+/** What stands on the arrow: `200 OK (PRACK)`, `INVITE [offer]`. */
+export function arrowLabel({ label, message }: Rung): string {
+  if (!message) return `missing: ${label}`;
+  const method = message.cseq.split(/\s+/)[1];
+  // Nearly every provisional response is to an INVITE, so only final ones name their request.
+  const request = method && /^[2-6]\d\d/.test(label) ? ` (${method})` : "";
+  const sdp = message.sdpRole ? ` [${message.sdpRole === "repeat" ? "SDP" : message.sdpRole}]` : "";
+  return label + request + sdp;
+}
+
+/** `Step C.21/2: 1 failed, 40 passed`. */
+export function tallyOf({ requirements, steps }: Rung): string {
+  const counts: Partial<VerdictCounts> = {};
+  for (const { verdict } of requirements) counts[verdict] = (counts[verdict] ?? 0) + 1;
+  const judged = formatCounts(counts) || "no requirements listed";
+  return steps.length > 0 ? `Step ${steps.join(", ")}: ${judged}` : `No step of a case: ${judged}`;
+}
+
+/** What was folded into a message, or lost from it. */
+export function foldNotes({ copies, retransmissions, cut }: MessageReport): string[] {
+  return [
+    ...(retransmissions > 0 ? [`sent ${retransmissions + 1}×`] : []),
+    ...(copies > 0 ? [`+${copies} ${copies === 1 ? "copy" : "copies"}`] : []),
+    ...(cut ? ["cut short"] : []),
+  ];
+}
+
+export interface Lifeline {
+  readonly name: string;
+  readonly address: string;
+}
+
+/** The left lifeline and the right. Ports change within a flow, so they are left to each message. */
+export function lifelinesOf({ ue, messages = [] }: FlowReport): readonly [Lifeline, Lifeline] {
+  const [first] = messages;
+  const ends = first?.sender === "network" ? [first.dst, first.src] : [first?.src, first?.dst];
+  const [left = "", right = ""] = ends.map((end) => end?.replace(/^\[(.*)\]:\d+$|^([^:]*):\d+$/, "$1$2"));
+  return [
+    { name: ue === null ? "Caller" : "UE", address: ue ?? left },
+    { name: ue === null ? "Callee" : "Network", address: right },
+  ];
+}

@@ -1,0 +1,39 @@
+/** The terminal UI. */
+
+import type { StreamedReport } from "../model.js";
+import { Display, type Terminal } from "./display.js";
+import { loadingScene } from "./loading.js";
+import { listRows } from "./rows.js";
+import { Session } from "./session.js";
+
+type Load = (onProgress: (fraction: number) => void) => Promise<StreamedReport>;
+
+/** Resolves when the user quits: with the report, or with undefined if `load` had not finished. */
+export async function runTui(load: Load, terminal: Terminal = process): Promise<StreamedReport | undefined> {
+  const display = new Display(terminal, loadingScene("reading", 0));
+  let report: StreamedReport | undefined;
+
+  const browse = async (): Promise<void> => {
+    report = await load(progressOf("reading", display));
+    const rows = await listRows(report, progressOf("listing the flows", display), display.signal);
+    display.show(new Session(report, rows));
+    await display.done;
+  };
+
+  try {
+    await Promise.race([browse(), display.done]);
+    return report;
+  } finally {
+    display.close();
+  }
+}
+
+function progressOf(task: string, display: Display): (fraction: number) => void {
+  let shown = 0;
+  return (fraction) => {
+    const percent = Math.min(100, Math.floor(fraction * 100));
+    if (!(percent > shown)) return;
+    shown = percent;
+    display.show(loadingScene(task, percent));
+  };
+}

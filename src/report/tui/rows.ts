@@ -1,0 +1,59 @@
+/** The flow list's rows. A flow at full detail takes some 100 kB, so all but its row is put away until it is opened. */
+
+import { setImmediate } from "node:timers/promises";
+import { deflateRawSync, inflateRawSync } from "node:zlib";
+import { caseVerdicts, searchText } from "../facts.js";
+import type { FlowReport, StreamedReport } from "../model.js";
+import { hasProblem, wentWrong } from "../wording.js";
+
+export interface Row {
+  /** Without its cases and messages. */
+  readonly flow: FlowReport;
+  readonly verdicts: ReturnType<typeof caseVerdicts>;
+  readonly search: string;
+  readonly hasProblem: boolean;
+  readonly hasFailure: boolean;
+  open(): FlowReport;
+}
+
+const FLOWS_PER_TURN = 50;
+
+/** Lets the screen be drawn and keys be read as it goes, and stops early once `signal` is aborted. */
+export async function listRows(
+  { flows, summary }: StreamedReport,
+  onProgress: (fraction: number) => void,
+  signal?: AbortSignal,
+): Promise<Row[]> {
+  const rows: Row[] = [];
+  for (const flow of flows) {
+    // An array holds its flows anyway.
+    rows.push(rowOf(flow, Array.isArray(flows) ? kept(flow) : packed(flow)));
+    if (rows.length % FLOWS_PER_TURN > 0) continue;
+    onProgress(rows.length / summary.flows);
+    await setImmediate();
+    if (signal?.aborted) break;
+  }
+  return rows;
+}
+
+function rowOf(flow: FlowReport, open: Row["open"]): Row {
+  const verdicts = caseVerdicts(flow);
+  return {
+    flow: { ...flow, cases: [], messages: undefined },
+    verdicts,
+    search: searchText(flow),
+    hasProblem: hasProblem(flow),
+    hasFailure: wentWrong(flow.outcome) || verdicts.some(({ kind }) => kind === "fail"),
+    open,
+  };
+}
+
+function kept(flow: FlowReport): Row["open"] {
+  return () => flow;
+}
+
+function packed(flow: FlowReport): Row["open"] {
+  // zlib's result is a view of a larger buffer, which a copy lets go.
+  const bytes = new Uint8Array(deflateRawSync(JSON.stringify(flow), { level: 1 }));
+  return () => JSON.parse(inflateRawSync(bytes).toString());
+}

@@ -1,0 +1,86 @@
+/** The flow list's columns, and how they share the width. */
+
+import { ownNumber } from "../../facts.js";
+import { formatDuration, formatTime, kindOf, peerOf } from "../../wording.js";
+import { fit, type Line, lineWidth, span } from "../line.js";
+import { outcomeStyle, verdictsLine } from "../parts.js";
+import type { Row } from "../rows.js";
+
+interface Column {
+  readonly title: string;
+  /** It shrinks no further than this, and grows no further than `most`. */
+  readonly least: number;
+  readonly most: number;
+  /** It is left out of a narrower terminal. */
+  readonly from?: number;
+  /** Addresses and numbers differ at their ends, so it is the start that gives way. */
+  readonly keepsEnd?: true;
+  cell(row: Row): Line;
+}
+
+const text = (value: string | null | undefined): Line => [span(value ?? "")];
+
+const COLUMNS: readonly Column[] = [
+  { title: "Time", least: 8, most: 8, cell: ({ flow }) => text(formatTime(flow.start, flow.clock).slice(0, 8)) },
+  { title: "Type", least: 7, most: 12, cell: ({ flow }) => text(kindOf(flow).replace("registration", "REGISTER")) },
+  { title: "UE", least: 9, most: 26, keepsEnd: true, cell: ({ flow }) => text(flow.ue ?? "-") },
+  { title: "Number", least: 12, most: 16, from: 120, keepsEnd: true, cell: ({ flow }) => text(ownNumber(flow)) },
+  { title: "Peer", least: 13, most: 18, keepsEnd: true, cell: ({ flow }) => text(peerOf(flow)) },
+  { title: "Outcome", least: 10, most: 10, cell: ({ flow }) => [span(flow.outcome ?? "", outcomeStyle(flow.outcome))] },
+  {
+    title: "Length",
+    least: 11,
+    most: 11,
+    from: 110,
+    cell: ({ flow }) => text(typeof flow.duration === "number" ? formatDuration(flow.duration) : ""),
+  },
+  { title: "Cases", least: 20, most: 40, cell: ({ verdicts }) => verdictsLine(verdicts) },
+  {
+    title: "Cause",
+    least: 20,
+    most: 120,
+    from: 140,
+    cell: ({ flow }) => text(flow.outcome === "completed" ? flow.findings?.[0]?.text : flow.cause?.text),
+  },
+];
+
+export class ListColumns {
+  /** The width that each column's contents ask for. */
+  private readonly wanted: ReadonlyMap<Column, number>;
+
+  constructor(rows: readonly Row[]) {
+    const widest = ({ title, cell }: Column): number =>
+      rows.reduce((width, row) => Math.max(width, lineWidth(cell(row))), title.length);
+    this.wanted = new Map(COLUMNS.map((column) => [column, Math.min(column.most, widest(column))]));
+  }
+
+  /** The titles, then a line for each row. */
+  lines(rows: readonly Row[], width: number): Line[] {
+    const widths = this.share(width);
+    const join = (cell: (column: Column, width: number) => Line): Line =>
+      widths.flatMap(([column, cells]) => [...fit(cell(column, cells), cells), span(" ")]).slice(0, -1);
+    return [
+      join(({ title }) => [span(title, "bold")]),
+      ...rows.map((row) => join(({ cell, keepsEnd }, cells) => (keepsEnd ? tail(cell(row), cells) : cell(row)))),
+    ];
+  }
+
+  /** Each column gets its least; what is left goes round, a cell at a time, to those that want more. */
+  private share(width: number): (readonly [Column, number])[] {
+    const shown = [...this.wanted].filter(([{ from = 0 }]) => width >= from);
+    const shares = shown.map(([column, wanted]) => ({ column, wanted, cells: Math.min(column.least, wanted) }));
+    let spare = width + 1 - shares.reduce((sum, { cells }) => sum + cells + 1, 0);
+    const grow = (wants: (share: (typeof shares)[number]) => boolean): void => {
+      while (spare > 0 && shares.some(wants))
+        for (const share of shares) if (wants(share) && spare-- > 0) share.cells++;
+    };
+    grow(({ column, cells, wanted }) => cells < wanted && column.title !== "Cause");
+    grow(({ cells, wanted }) => cells <= wanted);
+    return shares.map(({ column, cells }) => [column, cells]);
+  }
+}
+
+function tail(cell: Line, width: number): Line {
+  const whole = cell.map((part) => part.text).join("");
+  return lineWidth(cell) > width ? text(`…${[...whole].slice(1 - width).join("")}`) : cell;
+}

@@ -1,0 +1,143 @@
+/**
+ * The flow list.
+ *
+ *     4 calls: 3 completed, 1 dropped · cases: 1 failed, 6 passed
+ *     ! the first notice about an input
+ *        Time     Type    UE         Peer         Outcome Cases
+ *     >! 10:15:02 MO call 192.0.2.10 +15550100123 dropped C.21 FAIL
+ *     ──────────────────────────────────────────────────────────────
+ *     dropped: the selected call's cause
+ */
+
+import { formatOutcomes } from "../../facts.js";
+import type { StreamedReport } from "../../model.js";
+import { problemKind } from "../../repeats.js";
+import { caveatsOf, formatCounts, formatNumber, plural } from "../../wording.js";
+import type { Action } from "../keys.js";
+import { abridge, fill, fit, type Line, restyle, rule, type Size, span, spread, wrap } from "../line.js";
+import { diagnosisLines, findingLines, jumpToFailure } from "../parts.js";
+import type { Row } from "../rows.js";
+import { type Drawing, moved, type Navigator, type Screen, scrolledTo } from "../screen.js";
+import type { Selection } from "../selection.js";
+import { LadderScreen } from "./ladder.js";
+import { ListColumns } from "./list-columns.js";
+
+export class ListScreen implements Screen {
+  readonly hints: readonly Action[] = ["open", "filter", "problems", "nextFailure", "summary", "details", "wireshark"];
+  private readonly columns: ListColumns;
+  private isTyping = false;
+  private top = 0;
+  private height = 1;
+
+  constructor(
+    private readonly report: StreamedReport,
+    private readonly selection: Selection,
+  ) {
+    this.columns = new ListColumns(selection.all);
+  }
+
+  draw({ width, height }: Size): Drawing {
+    const { rows, index, filter } = this.selection;
+    const above = [this.totals(), ...this.notices(width), ...this.narrowing()];
+    const previewHeight = height < 14 ? 0 : height < 32 ? 3 : 6;
+    const below = previewHeight > 0 ? [rule(width), ...fill(this.preview(width, previewHeight), previewHeight)] : [];
+    this.height = Math.max(1, height - above.length - below.length - 1);
+    this.top = scrolledTo(this.top, index, index, this.height, rows.length);
+
+    const visible = rows.slice(this.top, this.top + this.height);
+    const [titles = [], ...cells] = this.columns.lines(visible, width - 3);
+    const lines = visible.map((row, at) => rowLine(row, cells[at] ?? [], this.top + at === index, width));
+    return {
+      title: "Flows",
+      position: rows.length > 0 ? `${formatNumber(index + 1)}/${formatNumber(rows.length)}` : "",
+      body: [
+        ...above,
+        [span("   "), ...titles],
+        ...fill(rows.length > 0 ? lines : this.empty(), this.height),
+        ...below,
+      ],
+      prompt: this.isTyping
+        ? spread([span("/", "accent"), span(`${filter}█`)], [span("Enter keep  Esc clear", "dim")], width)
+        : undefined,
+    };
+  }
+
+  act(action: Action, navigator: Navigator): void {
+    const { selection } = this;
+    selection.select(moved(action, selection.index, selection.rows.length - 1, this.height));
+    if (action === "filter") this.isTyping = true;
+    if (action === "problems") selection.narrow(selection.filter, !selection.onlyProblems);
+    const opens =
+      action === "nextFailure" || action === "previousFailure"
+        ? jumpToFailure(selection, action === "nextFailure" ? 1 : -1, navigator)
+        : action === "open" && selection.rows.length > 0;
+    if (opens) navigator.open(new LadderScreen(selection));
+  }
+
+  intercept(key: string): boolean {
+    const { selection } = this;
+    const { filter, onlyProblems } = selection;
+    if (!this.isTyping) {
+      const clears = key === "Esc" && (filter !== "" || onlyProblems);
+      if (clears) selection.narrow("", false);
+      return clears;
+    }
+    if (key === "↑" || key === "↓" || key === "PgUp" || key === "PgDn") return false;
+    if (key === "Enter" || key === "Esc") this.isTyping = false;
+    const edited = edit(filter, key);
+    if (edited !== filter) selection.narrow(edited, onlyProblems);
+    return true;
+  }
+
+  private totals(): Line {
+    const { summary } = this.report;
+    const outcomes = formatOutcomes(summary);
+    const calls = outcomes ? `Calls: ${outcomes}` : plural(summary.flows, "flow");
+    return [span(`${calls} · Cases: ${formatCounts(summary.cases) || "none"}`)];
+  }
+
+  private notices(width: number): Line[] {
+    const { problems, inputs } = this.report;
+    const [first, ...more] = [...inputs.flatMap(({ notices }) => notices), ...problems];
+    if (!first) return [];
+    const hint = span(more.length > 0 ? `(+${more.length} more: s)` : "(s)", "dim");
+    return [spread([span(`! ${first.message}`, "warn")], [hint], width)];
+  }
+
+  private narrowing(): Line[] {
+    const { filter, onlyProblems, rows, all } = this.selection;
+    const limits = [onlyProblems && "problems only", filter && `filter "${filter}"`].filter(Boolean).join(", ");
+    return limits ? [[span(`${formatNumber(rows.length)} of ${plural(all.length, "flow")}: ${limits}`, "accent")]] : [];
+  }
+
+  private empty(): Line[] {
+    const isNarrowed = this.selection.all.length > 0;
+    return [[], [span(isNarrowed ? "   No flow matches. Esc shows all." : "   No SIP flows. s shows what was read.")]];
+  }
+
+  private preview(width: number, height: number): Line[] {
+    const flow = this.selection.current?.flow;
+    if (!flow) return [];
+    const failures = flow.cases.flatMap(({ requirements }) => requirements.filter((r) => problemKind(r) === "fail"));
+    const lines = [
+      ...diagnosisLines(flow, width),
+      ...failures.map(({ id, observed }) => [span("✗ ", "fail"), span(id, "bold"), span(`: ${observed}`)]),
+      ...findingLines(flow, width),
+      ...caveatsOf(flow).flatMap((caveat) => wrap([], caveat, width, "dim")),
+    ];
+    const identity = [span([flow.userAgent, `Call-ID ${flow.callId}`].filter(Boolean).join(" · "), "dim")];
+    return lines.length < height ? [...lines, identity] : abridge(lines, height, width);
+  }
+}
+
+function rowLine({ hasProblem, hasFailure }: Row, cells: Line, isSelected: boolean, width: number): Line {
+  const line = [span(isSelected ? ">" : " "), span(hasProblem ? "! " : "  ", hasFailure ? "fail" : "warn"), ...cells];
+  return isSelected ? restyle(fit(line, width), "bar") : line;
+}
+
+function edit(text: string, key: string): string {
+  if (key === "Esc" || key === "Ctrl-U") return "";
+  if (key === "Backspace") return [...text].slice(0, -1).join("");
+  if (key === "Space") return `${text} `;
+  return [...key].length === 1 && key !== "←" && key !== "→" ? text + key : text;
+}

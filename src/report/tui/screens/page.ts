@@ -1,0 +1,33 @@
+/** A screen of text to scroll through. */
+
+import type { Action } from "../keys.js";
+import type { Line, Size } from "../line.js";
+import { clamp, type Drawing, moved, type Screen } from "../screen.js";
+
+export class Page implements Screen {
+  readonly hints: readonly Action[] = ["down", "up", "pageDown"];
+  top = 0;
+  height = 1;
+  private laidOut: { readonly width: number; readonly lines: readonly Line[] } | undefined;
+
+  constructor(
+    readonly title: string,
+    private readonly layOut: (width: number) => readonly Line[],
+  ) {}
+
+  draw({ width, height }: Size): Drawing {
+    if (this.laidOut?.width !== width) this.laidOut = { width, lines: this.layOut(width) };
+    const { lines } = this.laidOut;
+    this.height = height;
+    this.top = clamp(this.top, lines.length - height);
+    return {
+      title: this.title,
+      position: lines.length > height ? `${this.top + 1}-${this.top + height}/${lines.length}` : "",
+      body: lines.slice(this.top, this.top + height),
+    };
+  }
+
+  act(action: Action): void {
+    this.top = moved(action, this.top, (this.laidOut?.lines.length ?? 0) - this.height, this.height);
+  }
+}

@@ -1,0 +1,96 @@
+/** The stack of screens between the title bar and the footer. Keys go in, lines come out; no terminal is involved. */
+
+import { markOf, runTitle } from "../facts.js";
+import type { StreamedReport } from "../model.js";
+import { type Action, actionOf, BINDINGS } from "./keys.js";
+import { clip, fill, type Line, lineWidth, restyle, type Size, span, spread } from "./line.js";
+import type { Row } from "./rows.js";
+import type { Navigator, Screen } from "./screen.js";
+import { ListScreen } from "./screens/list.js";
+import { detailsPage, helpPage, summaryPage, wiresharkPage } from "./screens/pages.js";
+import { Selection } from "./selection.js";
+
+/** What fills the terminal. */
+export interface Scene {
+  draw(size: Size): Line[];
+  /** Returns false when the user has quit. */
+  press(key: string): boolean;
+}
+
+export class Session implements Scene, Navigator {
+  private readonly selection: Selection;
+  private readonly list: Screen;
+  private readonly stack: Screen[] = [];
+  /** The page that lies over the stack, and the action that opened it and closes it again. */
+  private overlay: { readonly action: Action; readonly page: Screen } | undefined;
+  private remark: string | undefined;
+
+  constructor(
+    private readonly report: StreamedReport,
+    rows: readonly Row[],
+  ) {
+    this.selection = new Selection(rows);
+    this.list = new ListScreen(report, this.selection);
+  }
+
+  draw({ width, height }: Size): Line[] {
+    const { title, position, body, prompt } = this.screen.draw({ width, height: Math.max(1, height - 2) });
+    const name = this.screen === this.list ? `imscheck · ${runTitle(this.report)} · ${title}` : title;
+    const verdict = span(` Run: ${markOf(this.report.verdict)} `, this.report.verdict);
+    const bar = restyle(spread([span(` ${name}`)], [span(`${position} `)], width - lineWidth([verdict])), "bar");
+    const footer = prompt ?? (this.remark ? [span(this.remark, "accent")] : this.hints(width));
+    const lines = [[...bar, verdict], ...fill(body, height - 2), footer];
+    return lines.slice(0, height).map((line) => clip(line, width));
+  }
+
+  press(key: string): boolean {
+    this.remark = undefined;
+    if (key === "Ctrl-C") return false;
+    const action = this.screen.intercept?.(key) ? undefined : actionOf(key);
+    if (!action) return true;
+    if (this.overlay && (action === "back" || action === this.overlay.action)) {
+      this.overlay = undefined;
+    } else if (action === "back") {
+      return this.stack.pop() !== undefined;
+    } else {
+      const page = this.pageFor(action);
+      if (page) this.overlay = { action, page };
+      else this.screen.act(action, this);
+    }
+    return true;
+  }
+
+  open(screen: Screen): void {
+    this.stack.push(screen);
+  }
+
+  say(remark: string): void {
+    this.remark = remark;
+  }
+
+  private get screen(): Screen {
+    return this.overlay?.page ?? this.stack.at(-1) ?? this.list;
+  }
+
+  private pageFor(action: Action): Screen | undefined {
+    if (action === "help") return helpPage();
+    if (action === "summary") return summaryPage(this.report);
+    if (action !== "details" && action !== "wireshark") return undefined;
+    const { current } = this.selection;
+    return current && (action === "details" ? detailsPage(current) : wiresharkPage(current));
+  }
+
+  /** As many as fit; the way to help and the way out always do. */
+  private hints(width: number): Line {
+    const hint = (action: Action, text: string = BINDINGS[action].hint): Line => [
+      span(BINDINGS[action].keys[0], "accent"),
+      span(` ${text}  `),
+    ];
+    const always = [...hint("help"), ...hint("back", this.screen === this.list ? "quit" : "back")];
+    let line: Line = [];
+    for (const action of this.screen.hints) {
+      if (lineWidth([...line, ...hint(action), ...always]) - 2 <= width) line = [...line, ...hint(action)];
+    }
+    return [...line, ...always].map((part, at, all) => (at === all.length - 1 ? span(part.text.trimEnd()) : part));
+  }
+}
