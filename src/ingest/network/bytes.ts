@@ -1,5 +1,7 @@
 /** Network-order reads for the packet loop. They skip Buffer's range checks: the caller has compared with the end. */
 
+export const NO_BYTES: Buffer = Buffer.alloc(0);
+
 export function u8(bytes: Buffer, at: number): number {
   return bytes[at] ?? 0;
 }
@@ -14,5 +16,7 @@ export function i32(bytes: Buffer, at: number): number {
 }
 
 export function copyOf(bytes: Buffer, start: number, end: number): Buffer {
-  return Buffer.from(bytes.subarray(start, end));
+  const copy = Buffer.allocUnsafe(Math.max(0, end - start));
+  if (copy.length > 0) bytes.copy(copy, 0, start, end);
+  return copy;
 }

@@ -47,8 +47,13 @@ export function decodeExportedPdu(packet: Packet, start: number, end: number): v
     }
   }
 
-  if (/^ip(?:v[46])?$/.test(dissector)) return decodeIp(packet, at, end);
-  if (/^eth(?:_|$)/.test(dissector)) return decodeEthernet(packet, at, end);
+  if (/^ip(?:v[46])?$/.test(dissector)) decodeIp(packet, at, end);
+  else if (/^eth(?:_|$)/.test(dissector)) decodeEthernet(packet, at, end);
+  else decodePayload(packet, transport, at, end);
+}
+
+function decodePayload(packet: Packet, transport: Transport | undefined, at: number, end: number): void {
+  const { bytes, captured } = packet;
   const text = sipText(bytes, at, captured);
   if (text !== undefined) {
     const src = endpointOf(packet, packet.srcAddressAt, packet.srcPort);

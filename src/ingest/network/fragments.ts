@@ -1,7 +1,7 @@
 /** Reassembles IP datagrams. One that stays incomplete is decoded as far as it goes, like a packet cut short. */
 
 import { LIMITS } from "../limits.js";
-import { copyOf } from "./bytes.js";
+import { copyOf, NO_BYTES } from "./bytes.js";
 import { type Flow, FlowTable } from "./flow-table.js";
 import { decodeProtocol } from "./ip.js";
 import type { Network } from "./network.js";
@@ -30,12 +30,13 @@ export class Fragments {
 
   add(packet: Packet, id: number, protocol: number, offset: number, isLast: boolean, at: number, end: number): void {
     const bytes = copyOf(packet.bytes, at, packet.captured);
-    const piece = { ...packet.origin, offset, end: offset + end - at, bytes, isLast };
+    const { frame, frames, time, esp } = packet.origin;
+    const piece = { frame, frames, time, esp, offset, end: offset + end - at, bytes, isLast };
     let reassembly = this.table.get(packet, id);
     if (!reassembly?.fits(piece)) {
       const isFull = this.table.size >= LIMITS.pendingDatagrams || this.heldBytes > LIMITS.fragmentBytes;
       if (isFull && this.table.shrink((other) => other.isAwaited)) this.network.tally.passLimit("fragments");
-      reassembly = this.table.set(packet, id, new Reassembly(this, packet.withPayload(Buffer.alloc(0))));
+      reassembly = this.table.set(packet, id, new Reassembly(this, packet.withPayload(NO_BYTES)));
     }
     reassembly.add(piece, protocol);
   }
@@ -73,7 +74,10 @@ class Reassembly implements Flow, Unfinished {
     const covers = (a: Piece, b: Piece): boolean =>
       a.offset === b.offset && a.end >= b.end && a.bytes.length >= b.bytes.length;
     if (this.pieces.some((other) => covers(other, piece))) return;
-    if (this.pieces.length === LIMITS.fragmentsPerDatagram) return network.tally.passLimit("fragments");
+    if (this.pieces.length === LIMITS.fragmentsPerDatagram) {
+      network.tally.passLimit("fragments");
+      return;
+    }
     if (piece.offset === 0) this.protocol = protocol;
     this.pieces.splice(this.pieces.findLastIndex((other) => other.offset <= piece.offset) + 1, 0, piece);
     this.hold(this.heldBytes + piece.bytes.length + PIECE_OVERHEAD);

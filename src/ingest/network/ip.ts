@@ -70,30 +70,38 @@ export function decodeProtocol(packet: Packet, protocol: number, at: number, end
   const { bytes, network } = packet;
   switch (protocol) {
     case 17:
-      return decodeUdp(packet, at, end);
+      decodeUdp(packet, at, end);
+      break;
     case 6:
-      return network.tcp.decode(packet, at, end);
+      network.tcp.decode(packet, at, end);
+      break;
     case 50:
-      return decodeEsp(packet, at, end);
+      decodeEsp(packet, at, end);
+      break;
     case 132:
-      return decodeSctp(packet, at);
+      decodeSctp(packet, at);
+      break;
     case 4:
     case 41:
-      return decodeIp(packet, at, end);
+      decodeIp(packet, at, end);
+      break;
     case 47:
-      return decodeGre(packet, at, end);
+      decodeGre(packet, at, end);
+      break;
     case 137:
-      return decodeEtherType(packet, 0x8847, at, end);
+      decodeEtherType(packet, 0x8847, at, end);
+      break;
     case 0: // Hop-by-hop options, routing, destination options
     case 43:
     case 60:
       if (descend(packet)) decodeProtocol(packet, u8(bytes, at), at + 8 + u8(bytes, at + 1) * 8, end);
-      return;
+      break;
     case 51: // Authentication header (RFC 4302)
       if (descend(packet)) decodeProtocol(packet, u8(bytes, at), at + 8 + u8(bytes, at + 1) * 4, end);
-      return;
+      break;
     case 44:
-      return decodeFragmentHeader(packet, at, end);
+      decodeFragmentHeader(packet, at, end);
+      break;
     case 1: // What an ICMP error quotes was not sent again, so it is no message.
     case 58:
       network.tally.icmp++;

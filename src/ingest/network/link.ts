@@ -9,32 +9,42 @@ export function decodeLink(packet: Packet, linkType: number, at: number, end: nu
   const { bytes } = packet;
   switch (linkType) {
     case 1:
-      return decodeEthernet(packet, at, end);
+      decodeEthernet(packet, at, end);
+      break;
     case 113: // Linux cooked
-      return decodeEtherType(packet, u16(bytes, at + 14), at + 16, end);
+      decodeEtherType(packet, u16(bytes, at + 14), at + 16, end);
+      break;
     case 276: // Linux cooked v2
-      return decodeEtherType(packet, u16(bytes, at), at + 20, end);
+      decodeEtherType(packet, u16(bytes, at), at + 20, end);
+      break;
     case 12: // Raw IP. Writers mix up the versions, so the packet's own decides.
     case 14:
     case 101:
     case 228:
     case 229:
-      return decodeIp(packet, at, end);
+      decodeIp(packet, at, end);
+      break;
     case 0: // BSD loopback, whose family numbers differ from system to system
     case 108:
-      return decodeIp(packet, at + 4, end);
+      decodeIp(packet, at + 4, end);
+      break;
     case 9:
     case 50:
-      return decodePpp(packet, at, end);
+      decodePpp(packet, at, end);
+      break;
     case 51: // PPPoE
-      return decodePpp(packet, at + 6, end);
+      decodePpp(packet, at + 6, end);
+      break;
     case 104: // Cisco HDLC
-      return decodeEtherType(packet, u16(bytes, at + 2), at + 4, end);
+      decodeEtherType(packet, u16(bytes, at + 2), at + 4, end);
+      break;
     case 149: // Apple writes PKTAP under this private number too.
     case 258:
-      return decodePktap(packet, linkType, at, end);
+      decodePktap(packet, linkType, at, end);
+      break;
     case 252:
-      return decodeExportedPdu(packet, at, end);
+      decodeExportedPdu(packet, at, end);
+      break;
     default:
       packet.network.tally.countUnknownLink(linkType);
   }
@@ -49,21 +59,25 @@ export function decodeEtherType(packet: Packet, etherType: number, at: number, e
   switch (etherType) {
     case 0x0800:
     case 0x86dd:
-      return decodeIp(packet, at, end);
+      decodeIp(packet, at, end);
+      break;
     case 0x8100: // VLAN tags
     case 0x88a8:
     case 0x9100:
     case 0x9200:
       if (descend(packet)) decodeEtherType(packet, u16(packet.bytes, at + 2), at + 4, end);
-      return;
+      break;
     case 0x8864: // PPPoE session (RFC 2516)
-      return decodePpp(packet, at + 6, end);
+      decodePpp(packet, at + 6, end);
+      break;
     case 0x880b:
     case 0x8881: // The A10 interface of cdma2000
-      return decodePpp(packet, at, end);
+      decodePpp(packet, at, end);
+      break;
     case 0x8847:
     case 0x8848:
-      return decodeMpls(packet, at, end);
+      decodeMpls(packet, at, end);
+      break;
     case 0x6558: // Bridged Ethernet, in GRE
       if (descend(packet)) decodeEthernet(packet, at, end);
   }

@@ -1,4 +1,5 @@
 import type { Datagram, Endpoint, Witness } from "../types.js";
+import { NO_BYTES } from "./bytes.js";
 import { endpointAt } from "./endpoints.js";
 import type { Protection } from "./esp/esp.js";
 import type { Network } from "./network.js";
@@ -20,7 +21,7 @@ export interface Origin {
  * The bytes are there up to `captured`, so the packet is cut if `end` lies beyond that.
  */
 export class Packet implements Datagram {
-  bytes: Buffer = Buffer.alloc(0);
+  bytes = NO_BYTES;
   captured = 0;
   frame = 0;
   time = 0;

@@ -18,21 +18,27 @@ export function decodeUdp(packet: Packet, at: number, outerEnd: number): void {
   packet.srcPort = u16(bytes, at);
   packet.dstPort = u16(bytes, at + 2);
 
-  if (isGtpU(packet, start, end)) return decodeGtpU(packet, start, end);
-  const text = u8(bytes, start) < 0x80 ? sipText(bytes, start, packet.captured) : undefined;
-  if (text !== undefined) return deliverSip(packet, text, end > packet.captured);
-  if (isVxlan(packet, start)) return decodeVxlan(packet, start, end);
-  if (isEspInUdp(packet, start, end)) return decodeEsp(packet, start, end);
-  if (!isModemIp(packet, start)) return deliverDatagram(packet, start, end);
-  packet.isFromModem = true;
-  decodeIp(packet, start, end);
+  if (isGtpU(packet, start, end)) decodeGtpU(packet, start, end);
+  else decodePayload(packet, start, end);
+}
+
+function decodePayload(packet: Packet, start: number, end: number): void {
+  const text = u8(packet.bytes, start) < 0x80 ? sipText(packet.bytes, start, packet.captured) : undefined;
+  if (text !== undefined) deliverSip(packet, text, end > packet.captured);
+  else if (isVxlan(packet, start)) decodeVxlan(packet, start, end);
+  else if (isEspInUdp(packet, start, end)) decodeEsp(packet, start, end);
+  else if (isModemIp(packet, start)) {
+    packet.isFromModem = true;
+    decodeIp(packet, start, end);
+  } else deliverDatagram(packet, start, end);
 }
 
 function deliverSip(packet: Packet, text: string, isCut: boolean): void {
   const { src, dst } = packet;
   const invented = packet.isFromModem ? modemRoute(src, dst) : undefined;
   const route = invented ?? { src, dst, transport: "UDP", tcp: undefined, ueEnd: undefined, witness: WIRE };
-  if (isCut) packet.esp?.numbering.spoil(packet.frame);
+  // A tunnel's packets may all be there while a fragment inside them is not.
+  if (isCut && packet.esp?.mode === "tunnel") packet.esp.numbering.spoil(packet.frame);
   packet.network.deliver(text, isCut, packet.origin, route, packet.isCopy);
 }
 

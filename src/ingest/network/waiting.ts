@@ -50,12 +50,14 @@ export class Waiting {
     if (this.entries.size === 0) return;
     const answered = keyOfAnswered(message);
     if (answered === undefined) return;
+    const items: Unfinished[] = [];
     let compared = 0;
     for (const [item, entry] of this.entries) {
       if (compared++ === MOST_COMPARED) break;
       entry.key ??= keyOfPreview(item.preview());
-      if (entry.key === answered) this.settle(item, "answered");
+      if (entry.key === answered) items.push(item);
     }
+    for (const item of items) this.settle(item, "answered");
   }
 
   settleDue(clock: number, cause: Cause): void {

@@ -13,6 +13,8 @@ const NO_NEXT_HEADER = 59;
 const RARE_PROTOCOLS = new Set([1, 58, 44, 60, 47, 132, NO_NEXT_HEADER]);
 
 const ICV_LENGTHS = [12, 16, 24, 32, 8, 0];
+/** A start line and the top Via lie within so many bytes. */
+const SIP_WITHIN = 256;
 
 /** Where the payload lies. One object serves each association, and holds what its last readable packet showed. */
 export class Layout {
@@ -27,9 +29,11 @@ export class Layout {
 
   /** Whether `bytes[start..end)` is a payload with trailer and ICV, of which all before `captured` is there. */
   find(bytes: Buffer, start: number, end: number, captured: number): boolean {
-    if (this.isConfirmed && this.hasTrailer(bytes, start, end, captured, this.icvLength)) return true;
-    for (const length of ICV_LENGTHS) if (this.hasTrailer(bytes, start, end, captured, length)) return true;
-    return false;
+    if (this.isConfirmed && this.hasTrailer(bytes, start, end, captured, this.icvLength, true)) return true;
+    for (const length of ICV_LENGTHS) if (this.hasTrailer(bytes, start, end, captured, length, false)) return true;
+    // Plainly in the clear, so the padding must be unusual.
+    if (end > captured || !mentionsSip(bytes, start, Math.min(end, start + SIP_WITHIN))) return false;
+    return ICV_LENGTHS.some((length) => this.hasTrailer(bytes, start, end, captured, length, true));
   }
 
   /** For a packet whose trailer was cut off: the payload's own header must give it away. */
@@ -49,7 +53,7 @@ export class Layout {
     if (!isTcpHeader(bytes, start, end) || !(this.isConfirmed || hasSip || hasSipAt(tcpData))) return false;
     // TCP has no length of its own. Stay clear of whatever could be padding, trailer or ICV.
     this.captured = Math.min(captured, end - (this.isConfirmed ? this.icvLength : 16) - 17);
-    return this.accept(TCP, this.captured + 1);
+    return this.accept(TCP, Math.max(this.captured + 1, tcpData));
   }
 
   private accept(protocol: number, end: number): true {
@@ -58,14 +62,20 @@ export class Layout {
     return true;
   }
 
-  private hasTrailer(bytes: Buffer, start: number, end: number, captured: number, icvLength: number): boolean {
+  private hasTrailer(
+    bytes: Buffer,
+    start: number,
+    end: number,
+    captured: number,
+    icvLength: number,
+    isTrusted: boolean,
+  ): boolean {
     const trailer = end - icvLength - 2;
     if (trailer < start || trailer + 2 > captured) return false;
     const padLength = u8(bytes, trailer);
     const protocol = u8(bytes, trailer + 1);
     const payloadEnd = trailer - padLength;
-    const isKnown = this.isConfirmed && icvLength === this.icvLength;
-    if (payloadEnd < start || !isPayload(bytes, protocol, start, payloadEnd, padLength, isKnown)) return false;
+    if (payloadEnd < start || !isPayload(bytes, protocol, start, payloadEnd, padLength, isTrusted)) return false;
     this.icvLength = icvLength;
     this.isConfirmed = true;
     this.captured = payloadEnd;
@@ -79,20 +89,17 @@ function isPayload(
   start: number,
   end: number,
   padLength: number,
-  isKnown: boolean,
+  isTrusted: boolean,
 ): boolean {
   // A length field that agrees is proof enough, whatever the padding holds.
   if (protocol === UDP) return end - start >= 8 && u16(bytes, start + 4) === end - start;
   if (isTunnelled(protocol)) {
     const length = ipLength(bytes, start);
-    return length >= 20 && (start + length === end || (isKnown && start + length < end));
+    return length >= 20 && (start + length === end || (isTrusted && start + length < end));
   }
-  if (protocol === TCP)
-    return (
-      isTcpHeader(bytes, start, end) && (isKnown || isPadding(bytes, end, padLength) || mentionsSip(bytes, start, end))
-    );
+  if (protocol === TCP) return isTcpHeader(bytes, start, end) && (isTrusted || isPadding(bytes, end, padLength));
   if (!RARE_PROTOCOLS.has(protocol) || !isPadding(bytes, end, padLength)) return false;
-  return isKnown || padLength >= 2 || mentionsSip(bytes, start, end);
+  return isTrusted || padLength >= 2;
 }
 
 function isTcpHeader(bytes: Buffer, start: number, end: number): boolean {

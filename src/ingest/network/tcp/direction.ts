@@ -19,6 +19,8 @@ const OTHER_IDLE = 60;
 const COPY_SECONDS = 2;
 /** How much is held in the hope that it turns out to be SIP. */
 const PROBE_BYTES = 8192;
+/** A smaller segment counts as this much, because each makes us look at all of them again. */
+const SMALLEST_PROBE = 16;
 /** An acknowledgement or a segment further off than this belongs to another connection. */
 const FARTHEST = 1 << 24;
 const SIPS_PORT = 5061;
@@ -132,7 +134,7 @@ export class TcpDirection implements Flow {
     });
     this.reassembly.add(segments);
     this.carried = this.reassembly.carried;
-    if (!this.carriesSip) this.probed += end - position;
+    if (!this.carriesSip) this.probed += Math.max(end - position, SMALLEST_PROBE);
     if (!this.carriesSip && (this.carried !== undefined || this.probed > PROBE_BYTES)) {
       this.reassembly = undefined;
       this.progress.numbering.forgetBefore(frame + 1);

@@ -93,7 +93,8 @@ export class Reassembly implements Unfinished, StretchOutput {
       const { pending } = stretch;
       if (!pending || stretch.isCutReported) continue;
       const hasGap = this.progress.sent > stretch.end;
-      if (this.looksWhole(stretch, pending) || (!hasGap && this.hasEnded(stretch, pending, cause))) stretch.finish();
+      if (this.looksWhole(stretch, pending) || (!hasGap && !wasHeld && this.hasEnded(stretch, pending, cause)))
+        stretch.finish();
       else if (
         cause !== "end" &&
         !hasGap &&
@@ -112,9 +113,10 @@ export class Reassembly implements Unfinished, StretchOutput {
     const { numbering } = progress;
     this.hasMessages = true;
     if (!isCut) numbering.noteMessage(origin.frame, origin.time);
+    const { src, dst, witness } = this.route;
     const tcp = evidenceOf(progress, isCut ? end + 1 : end);
     const transport = this.carried === "websocket" ? "WS" : "TCP";
-    this.network.deliver(text, isCut, origin, { ...this.route, transport, tcp, ueEnd: undefined });
+    this.network.deliver(text, isCut, origin, { src, dst, witness, transport, tcp, ueEnd: undefined });
   }
 
   junk(length: number, segments: readonly Segment[], stretchStart: number | undefined): void {

@@ -35,7 +35,7 @@ export class SipSplitter extends Splitter {
 
   get pending(): Pending | undefined {
     const { start, end, body } = this;
-    if (!this.isInMessage && (start === end || !startsWithStartLine(this.text(start, end)))) return undefined;
+    if (!this.isInMessage && (start === end || !startsWithStartLine(this.lookAhead(start)))) return undefined;
     const isInSdp = body !== undefined && this.isSdp(body) && end > body.start;
     const length = !body
       ? "short"
@@ -111,7 +111,7 @@ export class SipSplitter extends Splitter {
     this.body = { start, type, declaredEnd, mayNest: /^(?:message|multipart)\//.test(type) };
     // Any body but SDP may quote a start line, so there a length that visibly fits is taken at its word.
     if (declaredEnd !== undefined && declaredEnd <= this.end && !this.isSdp(this.body)) {
-      const after = this.text(declaredEnd, Math.min(this.end, declaredEnd + LONGEST_START_LINE)).trimStart();
+      const after = this.lookAhead(declaredEnd).trimStart();
       const isOwnEnd = type.startsWith("text/") && (after === "" || startsWithStartLine(after));
       if (isOwnEnd) this.lineStart = this.searched = declaredEnd;
     }
@@ -183,6 +183,10 @@ export class SipSplitter extends Splitter {
     this.body = undefined;
     this.lineStart = Math.max(this.lineStart, position);
     this.dropUpTo(position);
+  }
+
+  private lookAhead(from: number): string {
+    return this.text(from, Math.min(this.end, from + LONGEST_START_LINE));
   }
 
   private isSdp({ start, type }: Body): boolean {

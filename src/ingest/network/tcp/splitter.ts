@@ -1,5 +1,7 @@
 /** What the two ways of framing SIP over TCP have in common. Positions are those of the TCP stream. */
 
+import { NO_BYTES } from "../bytes.js";
+
 export interface SplitterOutput {
   message(text: string, start: number, end: number, isCut: boolean): void;
   /** Bytes that belong to no message. */
@@ -24,7 +26,7 @@ export abstract class Splitter {
   /** All before this has been handed over or dropped. */
   start: number;
   protected end: number;
-  protected bytes: Buffer = NOTHING;
+  protected bytes = NO_BYTES;
   /** The position of `bytes[0]`. */
   protected base: number;
 
@@ -66,8 +68,6 @@ export abstract class Splitter {
 
   protected dropUpTo(position: number): void {
     this.start = position;
-    if (position === this.end) [this.bytes, this.base] = [NOTHING, position];
+    if (position === this.end) [this.bytes, this.base] = [NO_BYTES, position];
   }
 }
-
-const NOTHING = Buffer.alloc(0);

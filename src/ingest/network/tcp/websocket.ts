@@ -74,7 +74,10 @@ export class WebSocketSplitter extends Splitter {
     while (this.at < this.end) {
       const frame = frameAt(this.bytes, this.at - this.base, this.end - this.base);
       if (!frame) return;
-      if (!VALID_FIRST_BYTES.has(frame.first)) return this.loseStep(true);
+      if (!VALID_FIRST_BYTES.has(frame.first)) {
+        this.loseStep(true);
+        return;
+      }
       if (frame.end + this.base > this.end) break;
       this.read(frame);
     }
