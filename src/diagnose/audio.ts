@@ -1,9 +1,10 @@
 /** Questions about the audio that was seen at the capture point. */
 
 import type { Side } from "../correlate/flow.js";
-import type { Moment, RtpCounters } from "../correlate/media/types.js";
+import type { Moment, RtpCounters, Usage } from "../correlate/media/types.js";
 import { parseCount } from "../sip/fields.js";
 import { parseParameters } from "../sip/parameters.js";
+import type { Agreement } from "./agreements.js";
 import type { Story } from "./story.js";
 import { who } from "./wording.js";
 
@@ -11,6 +12,13 @@ export const SIDES: readonly Side[] = ["ue", "network"];
 
 export function audioFrom({ flow }: Story, side: Side): RtpCounters[] {
   return flow.media?.[side].rtp.filter(({ type }) => type === "audio") ?? [];
+}
+
+/** What `side` sent while an agreement was in force. */
+export function sentUnder(story: Story, { answer, replacedBy }: Agreement, side: Side): Usage[] {
+  return audioFrom(story, side)
+    .flatMap(({ usages }) => usages)
+    .filter(({ firstFrame }) => firstFrame > answer.frame && (!replacedBy || firstFrame < replacedBy.frame));
 }
 
 /** The last packet of any of the streams. */
@@ -49,11 +57,11 @@ export function closingStatistics({ messages }: Story, side: Side): Statistics |
   return undefined;
 }
 
-/** An RTCP report in which `side` shows that it was sending, or receiving, audio after `time`. */
+/** An RTCP report in which `side` shows that it was sending audio, or getting some that the capture lacks, after `time`. */
 export function rtcpReport(
   { flow }: Story,
   side: Side,
-  kind: "sending" | "receiving",
+  kind: "sending" | "receivingUnseen",
   time: number,
 ): Moment | undefined {
   const reports = flow.media?.[side].rtcp.map((stream) => (stream.type === "audio" ? stream[kind] : undefined));

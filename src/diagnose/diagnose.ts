@@ -11,13 +11,16 @@ import { refusedCall } from "./causes/refusal.js";
 import { releasedCall } from "./causes/release.js";
 import { openCall, pendingCall } from "./causes/unreleased.js";
 import type { Diagnosis, MediaStream } from "./diagnosis.js";
+import { amrOfferFindings } from "./findings/amr-offers.js";
 import { continuityFindings } from "./findings/continuity.js";
-import { formatFindings } from "./findings/formats.js";
 import { lossFindings } from "./findings/loss.js";
+import { payloadFindings } from "./findings/payloads.js";
 import { signallingFindings } from "./findings/signalling.js";
 import { type Story, tellStory } from "./story.js";
 import { timelineOf } from "./timeline.js";
 import { framesOf, kept, microseconds, phrase, sideOf } from "./wording.js";
+
+const FINDERS = [signallingFindings, amrOfferFindings, payloadFindings, continuityFindings, lossFindings];
 
 /** Undefined for a flow that is no call. */
 export function diagnose(flow: Flow): Diagnosis | undefined {
@@ -30,12 +33,7 @@ export function diagnose(flow: Flow): Diagnosis | undefined {
   return {
     outcome,
     cause: { code, text: phrase(`${text}.`), side: sideOf(story, side), certainty, frames: framesOf(evidence) },
-    findings: [
-      ...signallingFindings(story),
-      ...formatFindings(story),
-      ...continuityFindings(story),
-      ...lossFindings(story),
-    ],
+    findings: FINDERS.flatMap((find) => find(story)),
     ...timingsOf(story, ending),
     ...timelineOf(story),
     media: SIDES.flatMap((sender) => flow.media?.[sender].rtp.map((stream) => describeStream(sender, stream)) ?? []),

@@ -63,14 +63,21 @@ export function between({ hasClock }: Story, from: { time: number }, to: { time:
   return hasClock ? to.time - from.time : Number.NaN;
 }
 
+export function laterOf(a: Message, b: Message): Message {
+  return a.index > b.index ? a : b;
+}
+
 /** For how long the input goes on after a moment. */
 export function watchedAfter(story: Story, moment: { time: number }): number {
   return between(story, moment, { time: story.flow.observedUntil });
 }
 
-/** Whether a message that the input lacks may lie between two that it has. */
-export function hasGapBetween({ flow }: Story, from: Message, to: Message | undefined): boolean {
-  return flow.gaps.some(({ shownBy }) => shownBy.index > from.index && (!to || shownBy.index <= to.index));
+/** Whether the input shows that it lacks a request, or may, after `from` and up to `to`. It might have held an offer. */
+export function mayLackRequest({ flow }: Story, from: Message, to?: Message): boolean {
+  return flow.gaps.some(({ shownBy, missing }) => {
+    const isTrace = missing === "request" || shownBy.sip.method === "ACK";
+    return isTrace && shownBy.index > from.index && (!to || shownBy.index <= to.index);
+  });
 }
 
 function responsesToUnseenInvite({ messages }: Flow): Message[] {

@@ -1,10 +1,10 @@
-/** Speech packets for a call: RTP (RFC 3550) around silent, bandwidth-efficient AMR frames (RFC 4867 4.3). */
+/** Speech packets for a call: RTP (RFC 3550) around silent AMR frames (RFC 4867 4.3, 4.4), and RTCP. */
 
 import type { Call } from "./call.js";
 import { other } from "./exchange.js";
 import type { Side } from "./phone.js";
 import { AMR_WB, type Format } from "./sdp.js";
-import type { Transmission } from "./transmission.js";
+import type { Socket, Transmission } from "./transmission.js";
 
 const FRAME_SECONDS = 0.02;
 /** The speech bits of each mode (TS 26.101, TS 26.201). */
@@ -15,6 +15,8 @@ export interface Speech {
   readonly format?: Format;
   /** The AMR or AMR-WB mode; by default the highest. */
   readonly mode?: number;
+  /** By default as the format says. */
+  readonly octetAligned?: boolean;
 }
 
 /** One side's stream. Its numbering carries on from one stretch of speech to the next. */
@@ -27,29 +29,55 @@ export class Speaker {
     private readonly side: Side,
   ) {}
 
-  *speak(start: number, seconds: number, { format = AMR_WB, mode }: Speech = {}): Generator<Transmission> {
-    const { side, call } = this;
-    const [src, dst] = [call.sdp[side], call.sdp[other(side)]].map(({ address, audioPort }) => ({
-      address,
-      port: audioPort,
-    }));
-    if (!src || !dst) return;
+  get ssrc(): number {
+    return this.socket(this.side).port * 65_536 + this.socket(other(this.side)).port;
+  }
+
+  *speak(start: number, seconds: number, speech: Speech = {}): Generator<Transmission> {
+    const { format = AMR_WB, mode, octetAligned = format.fmtp.includes("octet-align=1") } = speech;
+    const { side, ssrc } = this;
+    const [src, dst] = [this.socket(side), this.socket(other(side))];
     const isWideband = format.encoding.includes("16000");
     const sizes = isWideband ? AMR_WB_BITS : AMR_BITS;
     const frameType = mode ?? sizes.length - 1;
     for (let frame = 0; frame < Math.round(seconds / FRAME_SECONDS); frame++) {
-      const payload = Buffer.alloc(12 + Math.ceil((10 + (sizes[frameType] ?? 0)) / 8));
+      const payload = Buffer.alloc(12 + Math.ceil(((octetAligned ? 16 : 10) + (sizes[frameType] ?? 0)) / 8));
       payload[0] = 0x80;
       payload[1] = format.payloadType;
       payload.writeUInt16BE(this.sequence++ & 0xffff, 2);
       payload.writeUInt32BE(this.timestamp >>> 0, 4);
-      payload.writeUInt32BE(src.port * 65_536 + dst.port, 8);
+      payload.writeUInt32BE(ssrc, 8);
       // No mode request, one frame, quality good.
-      payload.writeUInt16BE(0xf040 | (frameType << 7), 12);
+      payload.writeUInt16BE(octetAligned ? 0xf004 | (frameType << 3) : 0xf040 | (frameType << 7), 12);
       this.timestamp += isWideband ? 320 : 160;
       const time = Math.round((start + frame * FRAME_SECONDS) * 1e6) / 1e6;
       yield { time, src, dst, transport: "UDP", uplink: side === "ue", payload };
     }
+  }
+
+  /** Sends a receiver report (RFC 3550 6.4.2) on all that `heard` has said so far. */
+  report(heard: Speaker, lost: number): void {
+    const { side, call } = this;
+    const payload = Buffer.alloc(32);
+    payload.writeUInt32BE(0x81c90007);
+    payload.writeUInt32BE(this.ssrc, 4);
+    payload.writeUInt32BE(heard.ssrc, 8);
+    payload.writeUInt32BE(lost, 12);
+    payload.writeUInt32BE(heard.sequence - 1, 16);
+    const [src, dst] = [this.socket(side, 1), this.socket(other(side), 1)];
+    call.phone.transmissions.push({
+      time: call.phone.time,
+      src,
+      dst,
+      transport: "UDP",
+      uplink: side === "ue",
+      payload,
+    });
+  }
+
+  private socket(side: Side, offset = 0): Socket {
+    const { address, audioPort } = this.call.sdp[side];
+    return { address, port: audioPort + offset };
   }
 }
 

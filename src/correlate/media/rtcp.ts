@@ -8,6 +8,8 @@ import type { Moment, RtcpCounters } from "./types.js";
 const SENDER_REPORT = 200;
 const RECEIVER_REPORT = 201;
 const BLOCK = 24;
+/** A report may name this many packets that the capture point has yet to show. */
+const LEAD = 25;
 
 /** RFC 5761 4. */
 export function isRtcp({ bytes, start }: Datagram): boolean {
@@ -18,9 +20,8 @@ export function isRtcp({ bytes, start }: Datagram): boolean {
 export class RtcpStream extends Path implements RtcpCounters {
   lastTime = 0;
   sending: Moment | undefined;
-  receiving: Moment | undefined;
+  receivingUnseen: Moment | undefined;
   private packetsSent = 0;
-  private highestReceived = 0;
 
   constructor(
     first: Datagram,
@@ -55,13 +56,11 @@ export class RtcpStream extends Path implements RtcpCounters {
     const highest = int32(bytes, at + 8);
     // Some phones send an empty block before they have received anything.
     if (highest === 0) return;
-    if (highest !== this.highestReceived) this.receiving = { frame, time };
-    this.highestReceived = highest;
+    const ssrc = int32(bytes, at);
+    const reported = streams.filter((stream) => stream.ssrc === ssrc && stream.dst.address === this.src.address);
+    if (reported.every((stream) => stream.sequence.stepTo(highest) > LEAD)) this.receivingUnseen = { frame, time };
     // Duplicates can make the count negative.
     const lost = Math.max(bytes.readIntBE(at + 5, 3), 0);
-    for (const stream of streams) {
-      if (stream.ssrc !== int32(bytes, at) || stream.dst.address !== this.src.address) continue;
-      stream.report = { frame, lost, missingThen: stream.missing };
-    }
+    for (const stream of reported) stream.report = { frame, lost, missingThen: stream.missing };
   }
 }

@@ -28,6 +28,7 @@ type Mutable<Fields> = { -readonly [Name in keyof Fields]: Fields[Name] };
 
 export class RtpStream extends Path implements RtpCounters {
   readonly ssrc: number;
+  readonly sequence: SequenceCounter;
   readonly firstFrame: number;
   readonly firstTime: number;
   lastFrame: number;
@@ -40,7 +41,6 @@ export class RtpStream extends Path implements RtpCounters {
   /** The next stream in its bucket of the `StreamTable`. */
   next: RtpStream | undefined = undefined;
 
-  private readonly sequence: SequenceCounter;
   private payloadType = -1;
   private format = UNKNOWN_FORMAT;
   private usage: Mutable<Usage> | undefined = undefined;

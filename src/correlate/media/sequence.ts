@@ -23,12 +23,16 @@ export class SequenceCounter {
     return this.expectedBefore + this.highest - this.lowest + 1;
   }
 
+  /** The signed distance from the highest number so far. Taken in 16 bits, it carries over a wrap-around. */
+  stepTo(sequence: number): number {
+    return ((sequence - this.highest) << 16) >> 16;
+  }
+
   /** False for a copy. `elapsed` is the seconds since the packet before. */
   count(sequence: number, timestamp: number, elapsed: number): boolean {
     const fingerprint = ((timestamp ^ (sequence << 15)) << 1) | 1;
     const slot = sequence & (WINDOW - 1);
-    // The signed distance in 16 bits, which carries the count over a wrap-around.
-    const step = ((sequence - this.highest) << 16) >> 16;
+    const step = this.stepTo(sequence);
     if (step <= 0 && this.fingerprints[slot] === fingerprint) return false;
     this.fingerprints[slot] = fingerprint;
 

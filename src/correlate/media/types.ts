@@ -53,9 +53,10 @@ export interface RtcpCounters {
   readonly dst: Socket;
   readonly type: string;
   readonly lastTime: number;
-  /** The last report in which its sender's count of packets sent, or received, had grown. */
+  /** The last report in which its sender's count of packets sent had grown. */
   readonly sending: Moment | undefined;
-  readonly receiving: Moment | undefined;
+  /** The last report of having received packets beyond those that were counted. */
+  readonly receivingUnseen: Moment | undefined;
 }
 
 export interface Moment {

@@ -1,12 +1,12 @@
 /** Why a set-up made no headway. `end` is the refusal or the CANCEL, or else the last message. */
 
 import type { Message, Side } from "../../correlate/flow.js";
-import { isReliableProvisional, otherSide } from "../../correlate/queries.js";
+import { isReliableProvisional, isSuccess, otherSide } from "../../correlate/queries.js";
 import type { MediaSection } from "../../sip/sdp.js";
 import { streamOf } from "../agreements.js";
 import { isOutsideIpsec } from "../findings/signalling.js";
 import { explanation, readReasons, says } from "../reasons.js";
-import { between, hasGapBetween, type Story } from "../story.js";
+import { between, mayLackRequest, type Story } from "../story.js";
 import { after, cite, counted, mention, nameOf, who } from "../wording.js";
 import type { Explanation, Rule } from "./ending.js";
 
@@ -29,10 +29,13 @@ export function sent(story: Story, end: Message): string {
 /** The other side drops what comes unprotected (TS 33.203 7.1), and so carries on as if it had had no response. */
 export function outsideIpsec(story: Story, end: Message): Explanation | undefined {
   const isTimeout = [408, 504].includes(end.sip.status) || says(readReasons(end.sip), "response-timeout", "no-ack");
-  const response = story.messages.find((message) => {
-    if (message.index >= end.index || !isOutsideIpsec(message) || wasHeard(story, message)) return false;
-    const repeats = message.request?.retransmissions.filter(({ frame }) => frame > message.frame) ?? [];
-    return isTimeout || repeats.length > 1 || message.retransmissions.length > 1;
+  const response = story.messages.slice(0, story.messages.indexOf(end) + 1).find((message) => {
+    const { request, sip, index } = message;
+    if (!request || !isOutsideIpsec(message) || sip.status >= 300 || index < (story.answer?.index ?? 0)) return false;
+    const repeats = request.retransmissions.filter(({ frame }) => frame > message.frame).length;
+    // Over UDP, a sender that does not repeat its request has heard the response.
+    const isUnheard = isTimeout && (repeats > 0 || request.transport !== "UDP");
+    return (isUnheard || repeats > 1 || message.retransmissions.length > 1) && !wasHeard(story, message);
   });
   return (
     response && {
@@ -45,10 +48,10 @@ export function outsideIpsec(story: Story, end: Message): Explanation | undefine
   );
 }
 
-/** It was acknowledged, or a later response to the same request was; or its receiver went on to a new request. */
+/** It, or a later response to the same request, was acknowledged or protected; or its receiver made a new offer. */
 function wasHeard({ messages }: Story, response: Message): boolean {
   const later = response.request?.responses.filter(({ index }) => index >= response.index) ?? [];
-  if (later.some(({ acknowledgement, sip }) => acknowledgement && sip.status < 300)) return true;
+  if (later.some((next) => next.sip.status < 300 && (next.acknowledgement || !isOutsideIpsec(next)))) return true;
   return messages.some(
     ({ sip, sender, index }) =>
       index > response.index && sender !== response.sender && (sip.method === "UPDATE" || sip.method === "INVITE"),
@@ -57,23 +60,26 @@ function wasHeard({ messages }: Story, response: Message): boolean {
 
 function prackIncomplete(story: Story, end: Message): Explanation | undefined {
   const progress = story.responses.findLast(({ sip, index }) => index <= end.index && isReliableProvisional(sip));
-  // Repeats are the proof. Without them an absent PRACK may be a hole in the capture.
-  if (!progress || progress.retransmissions.length < 2) return undefined;
+  if (!progress) return undefined;
   const prack = progress.acknowledgement;
+  // Repeats are the proof. Without them an absent PRACK may be a hole in the capture.
+  const repeated = [progress, prack].find((message) => (message?.retransmissions.length ?? 0) >= 2);
+  const isStopped = prack && repeated?.retransmissions.every(({ frame }) => frame < prack.frame);
   const wentOn = story.messages.some(
-    ({ sip, index }) => index > progress.index && sip.cseq?.method === "PRACK" && sip.status >= 200 && sip.status < 300,
+    ({ sip, index }) =>
+      index > progress.index && (sip.status === 180 || (sip.cseq?.method === "PRACK" && isSuccess(sip))),
   );
-  if (wentOn || (prack && progress.retransmissions.every(({ frame }) => frame < prack.frame))) return undefined;
-  const repeats = `${mention(story, progress)} was repeated ${counted(progress.retransmissions.length, "time")}`;
+  if (!repeated || wentOn || (isStopped && prack.retransmissions.length < 2)) return undefined;
+  const repeats = `${mention(story, repeated)} was repeated ${counted(repeated.retransmissions.length, "time")}`;
   const lack = prack
-    ? `the PRACK (${cite(story, prack)}) was not accepted`
+    ? `the input has no 200 for the PRACK (${cite(story, prack)})`
     : `no PRACK from ${who(story, otherSide(progress.sender))} is in the input`;
   return {
     code: "prack-incomplete",
     certainty: "likely",
     side: prack ? progress.sender : otherSide(progress.sender),
     text: `the PRACK exchange likely never completed: ${repeats} and ${lack}; ${sent(story, end)}`,
-    evidence: [progress, progress.retransmissions.at(-1), prack, end],
+    evidence: [progress, repeated.retransmissions.at(-1), prack, end],
   };
 }
 
@@ -103,7 +109,7 @@ function bearerNotSetUp(story: Story, end: Message): Explanation | undefined {
   const isStated = end.sip.status === 580 || says(readReasons(end.sip), "preconditions", "bearer-lost");
   const waited = between(story, answer, end);
   // An UPDATE that reported the bearer may be among what the input lacks.
-  if (!isStated && (!(waited >= LONG_WAIT) || hasGapBetween(story, answer, end) || story.flow.media)) return undefined;
+  if (!isStated && (!(waited >= LONG_WAIT) || mayLackRequest(story, answer, end) || story.flow.media)) return undefined;
 
   // The callee need not report its bearer unless asked to, so the caller's state is the better sign.
   const sides: Side[] = [offer.sender, answer.sender];

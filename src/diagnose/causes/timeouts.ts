@@ -5,10 +5,13 @@ import { finalResponse, isSuccess, methodOf, otherSide } from "../../correlate/q
 import { parseCount } from "../../sip/fields.js";
 import { parseParameterized } from "../../sip/parameters.js";
 import { says } from "../reasons.js";
-import { between, type Release, type Story } from "../story.js";
+import { between, mayLackRequest, type Release, type Story } from "../story.js";
 import { after, cite, counted, mention, who } from "../wording.js";
 import { type Explanation, TIMEOUT } from "./ending.js";
 import { AT_ONCE, LONG_WAIT, outsideIpsec, sent } from "./stalls.js";
+
+/** The longest time between repeats, as TS 24.229 7.7 sets it for the air interface. */
+const T2 = 16;
 
 /** RFC 3261 13.3.1.4: the 2xx is repeated until its ACK comes, and after 64*T1 the call is released. */
 export function noAck(story: Story, { reasons, message: bye, sender }: Release): Explanation | undefined {
@@ -16,7 +19,7 @@ export function noAck(story: Story, { reasons, message: bye, sender }: Release):
     (m) => m.index < bye.index && m.sender === sender && isSuccess(m.sip) && methodOf(m) === "INVITE",
   );
   const isShown = says(reasons, "no-ack");
-  if (!isShown && !(ok && wasRepeatedUntil(story, ok, bye))) return undefined;
+  if (!isShown && !(ok && waitedInVain(story, ok, bye))) return undefined;
   const unprotected = ok && outsideIpsec(story, bye);
   if (unprotected) return unprotected;
 
@@ -36,14 +39,16 @@ export function noAck(story: Story, { reasons, message: bye, sender }: Release):
   };
 }
 
-function wasRepeatedUntil(story: Story, ok: Message, bye: Message): boolean {
-  const last = ok.retransmissions.at(-1);
-  if (!last || ok.retransmissions.length < 3) return false;
-  if (!story.hasClock) return ok.acknowledgement === undefined;
-  // Repeats are at most T2 apart, which is 16 s on the air interface (TS 24.229 7.7).
+function waitedInVain(story: Story, ok: Message, bye: Message): boolean {
+  const { acknowledgement: ack, retransmissions } = ok;
+  const last = retransmissions.at(-1);
   const waited = between(story, ok, bye);
-  const wasStopped = ok.acknowledgement?.retransmissions.length === 0 && last.frame < ok.acknowledgement.frame;
-  return !wasStopped && waited >= TIMEOUT * 0.75 && between(story, last, bye) <= Math.min(17, waited * 0.6);
+  // Some stacks do not repeat over TCP, and some logs leave repeats out. The moment of the BYE then tells.
+  if (!last || retransmissions.length < 3) return !ack && !story.isOneSided && Math.abs(waited - TIMEOUT) < 0.7;
+  if (!story.hasClock) return !ack;
+  const wasStopped = ack?.retransmissions.length === 0 && last.frame < ack.frame;
+  const wentOn = between(story, last, bye) <= T2 + 1 || (!ack && Math.abs(waited - TIMEOUT) < AT_ONCE);
+  return !wasStopped && waited >= TIMEOUT * 0.75 && wentOn;
 }
 
 /** RFC 4028 10: without a refresh the call is released when the interval ends, or up to 32 s before. */
@@ -62,10 +67,7 @@ export function sessionTimer(story: Story, { reasons, message: bye, sender }: Re
   }
   const waited = between(story, refresh, bye);
   const isDue = waited >= interval - Math.min(TIMEOUT, interval / 3) - AT_ONCE && waited <= interval + LONG_WAIT;
-  const mayLackRefresh = story.flow.gaps.some(
-    ({ shownBy, missing }) => shownBy.index > refresh.index && missing === "request",
-  );
-  if (!isShown && (!isDue || mayLackRefresh || story.isOneSided)) return undefined;
+  if (!isShown && (!isDue || mayLackRequest(story, refresh) || story.isOneSided)) return undefined;
   const role = parameters.get("refresher")?.toLowerCase();
   const refresher = role === "uas" ? refresh.sender : role === "uac" ? otherSide(refresh.sender) : undefined;
   const by = refresher ? ` by ${who(story, refresher)}` : "";

@@ -6,7 +6,7 @@ import { otherSide } from "../../correlate/queries.js";
 import { type Agreement, isTwoWay } from "../agreements.js";
 import { audioFrom, audioName, closingStatistics, neverPauses, rtcpReport, SIDES } from "../audio.js";
 import type { Observation } from "../diagnosis.js";
-import type { Story } from "../story.js";
+import { laterOf, mayLackRequest, type Story } from "../story.js";
 import { cite, observation, seconds, who } from "../wording.js";
 import { isCaptureLossy } from "./loss.js";
 
@@ -49,15 +49,9 @@ function talkPeriods(story: Story): Period[] {
   if (!answer) return [];
   const end = release?.message.time ?? flow.observedUntil;
   // The input may lack an offer that put the call on hold.
-  const mayLackOffer = (agreement: Agreement): boolean =>
-    flow.gaps.some(
-      ({ shownBy, missing }) =>
-        missing === "request" &&
-        shownBy.index > Math.max(agreement.answer.index, answer.index) &&
-        shownBy.index <= (agreement.replacedBy?.index ?? Number.POSITIVE_INFINITY),
-    );
+  const isSure = (terms: Agreement): boolean => !mayLackRequest(story, laterOf(terms.answer, answer), terms.replacedBy);
   return story.agreements
-    .filter((agreement) => isTwoWay(agreement) && !mayLackOffer(agreement))
+    .filter((agreement) => isTwoWay(agreement) && isSure(agreement))
     .map((agreement) => ({
       agreement,
       from: Math.max(agreement.answer.time, answer.time),
@@ -86,7 +80,7 @@ function extent(story: Story, { from, to }: Period, side: Side): Span | undefine
 function absence(story: Story, period: Period, side: Side): Observation | undefined {
   const own = extent(story, period, side);
   const other = extent(story, period, otherSide(side));
-  if (!other || story.isOneSided) return undefined;
+  if (!other || isUdpMissing(story, side)) return undefined;
   const alone = other.lastTime - (own?.lastTime ?? other.firstTime);
   if (alone < (own ? STOPPED : ONE_WAY) || (own && !audioFrom(story, side).some(neverPauses))) return undefined;
 
@@ -96,7 +90,7 @@ function absence(story: Story, period: Period, side: Side): Observation | undefi
     ? `${name} stops at ${cite(story, last)} while the other direction goes on for ${seconds(alone)}`
     : `no ${name} is at the capture point while the other direction flows for ${seconds(alone)}`;
   const evidence = [period.agreement.answer, last ?? { frame: other.firstFrame }, { frame: other.lastFrame }];
-  const denial = proofOfReception(story, side, own?.lastTime);
+  const denial = proofOfReception(story, side, own?.lastTime ?? period.from);
   if (denial) {
     const text = `${facts}, but ${who(story, otherSide(side))} reports receiving it (${cite(story, denial)}), so the capture likely missed it`;
     return observation("media-not-captured", text, [...evidence, denial]);
@@ -110,13 +104,19 @@ function absence(story: Story, period: Period, side: Side): Observation | undefi
 }
 
 /** The receiver's word that it got more than the capture holds. */
-function proofOfReception(story: Story, side: Side, lastSeen: number | undefined): { frame: number } | undefined {
+function proofOfReception(story: Story, side: Side, since: number): { frame: number } | undefined {
   const statistics = closingStatistics(story, otherSide(side));
   const streams = audioFrom(story, side);
   const captured = streams.reduce((sum, { packets, missing }) => sum + packets + missing, 0);
   if ((statistics?.received ?? 0) > captured * 1.1 + 10) return statistics;
-  const since = lastSeen ?? streams.reduce((time, { lastTime }) => Math.max(time, lastTime), Number.NEGATIVE_INFINITY);
-  return rtcpReport(story, otherSide(side), "receiving", since + RTCP_INTERVAL);
+  return rtcpReport(story, otherSide(side), "receivingUnseen", since);
+}
+
+/** A capture can hold one direction only, or lack all UDP of a side while it has its TCP. */
+function isUdpMissing({ flow, isOneSided }: Story, side: Side): boolean {
+  const hasUdp = flow.messages.some(({ sender, transport }) => sender === side && transport === "UDP");
+  const isSilent = flow.media?.[side].rtp.length === 0 && flow.media[side].rtcp.length === 0;
+  return isOneSided || (!hasUdp && isSilent && flow.gaps.some(({ sender }) => sender === side));
 }
 
 function gaps(story: Story, periods: readonly Period[], side: Side): Observation[] {

@@ -40,23 +40,15 @@ function refusedRequests(story: Story): Observation[] {
 }
 
 function absentMessages(story: Story): Observation[] {
-  const { messages, gaps } = story.flow;
-  const findings: Observation[] = [];
+  const { messages } = story.flow;
   const [first] = messages;
-  if (
-    first &&
-    story.isOneSided &&
-    gaps.some(
-      ({ missing, shownBy }) => missing === "request" || shownBy.sip.method === "ACK" || shownBy.sip.method === "PRACK",
-    )
-  ) {
-    const text = `the input holds no message from ${who(story, otherSide(first.sender))}, though some were sent: it likely covers one direction only`;
-    return messages.length > 1 ? [observation("one-direction-only", text, [first])] : [];
-  }
-  for (const side of SIDES) findings.push(...silenceOf(story, side));
-
   // Before its first message the input may simply not have begun.
   const orphans = messages.filter((message) => message.index > 0 && isReplyToUnseen(story, message));
+  if (first && story.isOneSided && orphans.length > 0) {
+    const text = `the input holds no message from ${who(story, otherSide(first.sender))}, though some were sent: it likely covers one direction only`;
+    return [observation("one-direction-only", text, orphans)];
+  }
+  const findings = SIDES.flatMap((side) => silenceOf(story, side));
   if (orphans.length > 0) {
     const list = some(orphans, (message) => mention(story, message));
     findings.push(observation("missing-from-input", `the input lacks what these reply to: ${list}`, orphans));

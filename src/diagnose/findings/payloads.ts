@@ -1,0 +1,77 @@
+/** Holds what the packets carried against what the signalling had agreed. */
+
+import type { Side } from "../../correlate/flow.js";
+import type { Usage } from "../../correlate/media/types.js";
+import { otherSide } from "../../correlate/queries.js";
+import type { Codec, MediaSection } from "../../sip/sdp.js";
+import { type Agreement, codecList, descriptionBy, streamOf } from "../agreements.js";
+import { listModes, modesOf, packingName, packingOf } from "../amr-parameters.js";
+import { audioName, SIDES, sentUnder } from "../audio.js";
+import type { Observation } from "../diagnosis.js";
+import { laterOf, mayLackRequest, type Story } from "../story.js";
+import { cite, counted, mention, observation, seconds } from "../wording.js";
+
+/** The seconds after an answer in which packets of the old kind may still be under way. */
+const SWITCH_TIME = 1;
+/** Fewer packets than this of a wrong kind are keep-alives (RFC 6263 4.6) or strays. */
+const MIN_PACKETS = 10;
+
+interface Departure {
+  readonly code: string;
+  readonly seen: string;
+  readonly agreed: string;
+}
+
+export function payloadFindings(story: Story): Observation[] {
+  if (!story.flow.media) return [];
+  return SIDES.flatMap((side) => {
+    const findings = story.agreements.flatMap((agreement) => departuresFrom(story, agreement, side));
+    return findings.filter(({ code }, index) => index === findings.findIndex((first) => first.code === code));
+  });
+}
+
+function departuresFrom(story: Story, agreement: Agreement, side: Side): Observation[] {
+  const { offer, answer, replacedBy } = agreement;
+  const agreed = streamOf(answer);
+  // Early media may come from another fork or an announcement server, and an unseen offer may have changed the terms.
+  if (!story.answer || !offer?.sip.isWhole || !agreed?.isActive) return [];
+  const start = laterOf(answer, story.answer);
+  if (mayLackRequest(story, start, replacedBy)) return [];
+
+  // The receiver's numbers count (RFC 3264 5.1). The sender's own are let pass, since relays translate them.
+  const allowed = [otherSide(side), side]
+    .flatMap((party) => streamOf(descriptionBy(agreement, party))?.codecs ?? [])
+    .filter(
+      (codec) => codec.name === "TELEPHONE-EVENT" || agreed.codecs.some(({ encoding }) => encoding === codec.encoding),
+    );
+
+  return sentUnder(story, agreement, side).flatMap((usage) => {
+    const departure = usage.lastTime > start.time + SWITCH_TIME && departureOf(usage, allowed, agreed);
+    if (!departure) return [];
+    const [first, last] = [{ frame: usage.firstFrame }, { frame: usage.lastFrame }];
+    const extent = `${counted(usage.packets, "packet")} from ${cite(story, first)} until ${seconds(usage.lastTime - answer.time)} after the answer`;
+    const text = `${audioName(story, side)} ${departure.seen} (${extent}), where ${mention(story, answer)} agreed on ${departure.agreed}`;
+    return [observation(departure.code, text, [answer, first, last])];
+  });
+}
+
+function departureOf(usage: Usage, allowed: readonly Codec[], agreed: MediaSection): Departure | undefined {
+  const { payloadType, encoding, amr, packets } = usage;
+  const codecs = allowed.filter((codec) => Number(codec.payloadType) === payloadType);
+  const codec = codecs.find((candidate) => agreed.codecs.includes(candidate)) ?? codecs[0];
+  if (!codec) {
+    if (packets < MIN_PACKETS || encoding?.startsWith("CN/")) return undefined;
+    const seen = `has payload type ${payloadType}${encoding ? `, ${encoding}` : ""}`;
+    return { code: "payload-type-not-agreed", seen, agreed: codecList(agreed) };
+  }
+  if (amr === 0 || encoding !== codec.encoding) return undefined;
+  // Where offer and answer disagree, that is the finding, and neither packing is wrong.
+  if (packets >= MIN_PACKETS && codecs.every((candidate) => (amr & packingOf(candidate)) === 0)) {
+    const seen = `is ${packingName(amr)} and so likely garbled`;
+    return { code: "amr-packing-not-agreed", seen, agreed: `the ${packingName(packingOf(codec))} packing` };
+  }
+  const outside = listModes(amr & ~modesOf(codec));
+  if (outside === "") return undefined;
+  const seen = `uses ${codec.name} mode ${outside}`;
+  return { code: "amr-mode-outside-set", seen, agreed: `mode-set ${listModes(modesOf(codec))}` };
+}
