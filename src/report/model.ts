@@ -38,6 +38,8 @@ export interface RequirementReport extends RequirementResult {
   /** A failure that the baseline lists. Its verdict stays `fail`, but it does not fail the run. */
   readonly known?: true;
   readonly knownReason?: string;
+  /** The places in the baseline, from 0, of the entries that list it. */
+  readonly knownBy?: readonly number[];
 }
 
 export interface CaseReport extends CaseResult {
@@ -122,12 +124,43 @@ export interface RunSummary {
   }[];
 }
 
+/** `problems` leaves passes and skips out of `requirements`. */
+export type Detail = "all" | "problems";
+
+/** What a run must meet, besides having no failed requirement. */
+export interface Gate {
+  /** The cases that must pass. */
+  readonly cases: readonly string[];
+  readonly strict: boolean;
+  readonly failOn: readonly Outcome[];
+  readonly minCalls: number;
+  /** The baseline's entries; null without a baseline. */
+  readonly baseline: readonly { readonly id: string; readonly expired: boolean }[] | null;
+}
+
+/** What `merge` needs to know of one share of a run. */
+export interface ShardReport {
+  /** From 1. */
+  readonly index: number;
+  readonly count: number;
+  /** Digests of the whole run's list of files and of its options, which all its shards share. */
+  readonly inputsDigest: string;
+  readonly optionsDigest: string;
+  readonly gate: Gate;
+  /** For each of the report's `inputs`: its file's place in the whole run, and how many of `flows` it gave. */
+  readonly inputs: readonly { readonly place: number; readonly flows: number }[];
+}
+
 export interface Report<Flows extends Iterable<FlowReport> = readonly FlowReport[]> {
   readonly schemaVersion: 1;
   readonly verdict: CaseVerdict;
   readonly problems: readonly GateProblem[];
   readonly summary: RunSummary;
   readonly baseline?: BaselineReport;
+  readonly detail: Detail;
+  readonly shard?: ShardReport;
+  /** How many files in folders were neither a capture nor a log. They are not among `inputs`. */
+  readonly passedOver: number;
   readonly inputs: readonly InputReport[];
   /** By input, then by first frame. */
   readonly flows: Flows;

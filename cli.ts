@@ -1,0 +1,131 @@
+#!/usr/bin/env node
+/** Argument parsing. Each command is one call into src/commands. */
+
+import { Command, Option } from "commander";
+import { check } from "./src/commands/check.js";
+import type { Flags, OutputFlag } from "./src/commands/flags.js";
+import { HELP } from "./src/commands/help.js";
+import { exitCodeOf, withDefaultCommand } from "./src/commands/main.js";
+import { FORMAT_NAMES } from "./src/report/formats.js";
+import { print } from "./src/run/console.js";
+import { VERSION } from "./src/version.js";
+
+const outputs: OutputFlag[] = [];
+
+function output(name: OutputFlag["name"], flags: string, description: string): Option {
+  return new Option(flags, description).argParser((value) => outputs.push({ name, value }));
+}
+
+function list(flags: string, description: string): Option {
+  return new Option(flags, `${description}; repeatable, or with commas`).argParser((value, earlier: string[] = []) => [
+    ...earlier,
+    ...value.split(",").map((item) => item.trim()),
+  ]);
+}
+
+const ONE_OUTPUT = [
+  output("format", "-f, --format <format>", "text or json"),
+  output("output", "-o, --output <file>", "write to this file"),
+];
+const REPORTS = [
+  output("format", "-f, --format <format>", FORMAT_NAMES.join(", ")),
+  output("output", "-o, --output <file>", "write the report to this file; repeat both for several"),
+  output("report", "--report <format=file>", "also write this report; repeatable"),
+  new Option("--detail <detail>", "all (default), or problems: passes and skips as counts"),
+  new Option("--messages", "put each flow's messages into the JSON"),
+  new Option("-v, --verbose", "show every requirement in the text report"),
+];
+const REDACT = new Option("--redact", "replace numbers, identities, addresses and cells");
+const READING = [
+  new Option("--esp-keys <file>", "decrypt ESP with these keys (Wireshark's esp_sa format)"),
+  new Option("--merge", "read all files as one timeline"),
+  new Option("--config <file>", "settings (default: imscheck.yaml, if there is one)"),
+];
+const NARROWING = [
+  new Option("--call <call>", "only this Call-ID, or numbers that hold these digits"),
+  new Option("--from <time>", "only from this time: 14:05 or 2030-01-31T14:05:30Z"),
+  new Option("--to <time>", "only up to this time"),
+];
+const JUDGING = [
+  list("--ue <address>", "a UE's address, with or without a port"),
+  new Option("--access <type>", "eps, 5gs, wlan or fixed, whatever the UE says"),
+  new Option("--check-network", "also compare the network's messages with the simulator's"),
+  new Option("-j, --jobs <n>", "files analysed at once (default: the cores, at most 8)"),
+];
+const GATE = [
+  list("--case <id>", "judge only this case, which must pass"),
+  new Option("--strict", "an inconclusive case gives exit code 3"),
+  list("--fail-on <outcomes>", "such calls give exit code 1: dropped, failed, lost, ..."),
+  new Option("--min-calls <n>", "fewer calls give exit code 3"),
+  new Option("--baseline <file>", "the failures in this file do not fail the run"),
+  new Option("--write-baseline <file>", "record this run's failures as known"),
+  new Option("--today <date>", "the date for the baseline's expiry (default: today, UTC)"),
+];
+const SHARD = new Option("--shard <i/n>", "take the i-th of n shares of the files; see merge");
+
+const OF_A_RUN = {
+  Input: READING,
+  Narrowing: NARROWING,
+  Judging: JUDGING,
+  Gate: [...GATE, SHARD],
+  Output: [...REPORTS, REDACT],
+};
+
+const program = new Command("imscheck")
+  .description("Judges captures and logs of IMS calls against the test cases of 3GPP TS 34.229-1.")
+  .version(VERSION)
+  .addHelpText("after", HELP.imscheck)
+  .configureOutput({ writeOut: (text) => print([text]) })
+  .exitOverride();
+
+function command(name: keyof typeof HELP, description: string, groups: Record<string, Option[]>): Command {
+  const made = program.command(name).description(description).addHelpText("after", HELP[name]);
+  for (const [title, options] of Object.entries(groups)) {
+    for (const option of options) made.addOption(option.helpGroup(`${title}:`));
+  }
+  return made;
+}
+
+function flagsOf({ case: cases, ...given }: Partial<Flags> & { case?: string[] }): Flags {
+  return { today: new Date().toISOString().slice(0, 10), ...given, cases, outputs };
+}
+
+let run = async (): Promise<number> => 0;
+const INPUTS = ["<input...>", "captures, logs, zips or folders; - is standard input"] as const;
+
+command("check", "judge captures and logs", OF_A_RUN)
+  .argument(...INPUTS)
+  .action((paths, given) => {
+    run = () => check(paths, flagsOf(given));
+  });
+command("view", "browse the results in the terminal", OF_A_RUN)
+  .argument(...INPUTS)
+  .action((paths, given) => {
+    run = async () => (await import("./src/commands/view.js")).view(paths, flagsOf(given));
+  });
+command("messages", "list the SIP messages, on every hop", {
+  Input: READING,
+  Narrowing: NARROWING,
+  Output: [...ONE_OUTPUT, REDACT],
+})
+  .argument(...INPUTS)
+  .action((paths, given) => {
+    run = async () => (await import("./src/commands/messages.js")).messages(paths, flagsOf(given));
+  });
+command("cases", "list the test cases, or show one", { Output: ONE_OUTPUT })
+  .argument("[id]", "a case, as 12.27 or C.21")
+  .action((id, given) => {
+    run = async () => (await import("./src/commands/cases.js")).cases(id, flagsOf(given));
+  });
+//MORE
+
+process.exitCode = await exitCodeOf(async () => {
+  program.parse(
+    withDefaultCommand(
+      process.argv.slice(2),
+      program.commands.map((each) => each.name()),
+    ),
+    { from: "user" },
+  );
+  return run();
+});

@@ -1,0 +1,79 @@
+// Bundles the command and the library into dist/, with types and the licences of what is bundled.
+// `node scripts/build.mjs FOLDER` writes only the code, into FOLDER.
+
+import { execFileSync } from "node:child_process";
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { build } from "esbuild";
+
+const root = fileURLToPath(new URL("..", import.meta.url));
+const [folder] = process.argv.slice(2);
+const outdir = folder ? resolve(folder) : join(root, "dist");
+
+/** Ink imports its debugger, which is not installed, on a path that only DEV=true takes. */
+const withoutDevtools = {
+  name: "without-devtools",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^react-devtools-core$/ }, ({ path }) => ({ path, namespace: "empty" }));
+    bundler.onLoad({ filter: /./, namespace: "empty" }, () => ({ contents: "export default {};" }));
+    bundler.onResolve(
+      { filter: /\/(catalogue|junit|markdown|index)\.js$/ },
+      (
+        { path, resolveDir, kind }, // INTERIM
+      ) =>
+        kind &&
+        !resolveDir.includes("node_modules") &&
+        !globalThis.process.getBuiltinModule("fs").existsSync(join(resolveDir, path.replace(/js$/, "ts")))
+          ? { external: true }
+          : undefined,
+    ); // INTERIM
+  },
+};
+
+function bundle() {
+  return build({
+    absWorkingDir: root,
+    entryPoints: { cli: "cli.ts", index: "src/index.ts", worker: "src/run/worker.ts" },
+    outdir,
+    bundle: true,
+    // Each `await import()` becomes a file of its own, which is read only when it is needed.
+    splitting: true,
+    format: "esm",
+    platform: "node",
+    target: "node20",
+    minifySyntax: true,
+    legalComments: "none",
+    metafile: true,
+    define: { "process.env.NODE_ENV": '"production"' },
+    // The bundled CommonJS packages require Node's own modules.
+    banner: {
+      js: 'import { createRequire as __require_ } from "node:module"; const require = __require_(import.meta.url);',
+    },
+    plugins: [withoutDevtools],
+  });
+}
+
+function writeTypes() {
+  const compiler = join(root, "node_modules/typescript/bin/tsc");
+  execFileSync(process.execPath, [compiler, "-p", join(root, "tsconfig.build.json")], { stdio: "inherit" });
+}
+
+function writeLicences({ inputs }) {
+  const folders = Object.keys(inputs).flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []);
+  const sections = [...new Set(folders)].sort().map((path) => {
+    const home = join(root, path);
+    const { name, version, license } = JSON.parse(readFileSync(join(home, "package.json"), "utf8"));
+    const file = readdirSync(home).find((entry) => /^licen[cs]e/i.test(entry));
+    const text = file ? readFileSync(join(home, file), "utf8").trim() : "The package holds no licence text.";
+    return `${name} ${version} (${license})\n\n${text}\n`;
+  });
+  writeFileSync(join(outdir, "THIRD-PARTY-LICENSES.txt"), sections.join(`\n${"-".repeat(80)}\n\n`));
+}
+
+if (!folder) rmSync(outdir, { recursive: true, force: true });
+const { metafile } = await bundle();
+if (!folder) {
+  writeLicences(metafile);
+  writeTypes();
+}

@@ -1,0 +1,41 @@
+/** Writes a run's reports, and gives its exit code. */
+
+import { EXIT_CODES, faultOf, wasRead } from "../gate/verdict.js";
+import { FORMATS } from "../report/formats.js";
+import { assemble, type Run, reduce } from "../run/assemble.js";
+import { consoleStyle, tell } from "../run/console.js";
+import type { Depth } from "../settings/options.js";
+import { type Target, writeTo } from "./targets.js";
+
+/** `--detail`, `--messages` and `--verbose`. */
+export interface Wishes extends Depth {
+  readonly verbose: boolean;
+}
+
+function depthOf({ format }: Target, wishes: Wishes): Depth {
+  const { detail, messages } = FORMATS[format];
+  const isFull = detail === "asked" ? wishes.detail === "all" : detail === "verbose" && wishes.verbose;
+  return { detail: isFull ? "all" : "problems", messages: messages === "always" || (wishes.messages && !!messages) };
+}
+
+/** The least that serves every report. */
+export function depthFor(targets: readonly Target[], wishes: Wishes): Depth {
+  const depths = targets.map((target) => depthOf(target, wishes));
+  return {
+    detail: depths.some(({ detail }) => detail === "all") ? "all" : "problems",
+    messages: depths.some(({ messages }) => messages),
+  };
+}
+
+export async function deliver(run: Run, targets: readonly Target[], wishes: Wishes): Promise<number> {
+  for (const input of run.findings.inputs) if (!wasRead(input)) tell(faultOf(input));
+  const report = assemble(run);
+  // Files come first: whoever reads the console may quit before the end.
+  for (const target of targets.toSorted((a, b) => Number(!a.path) - Number(!b.path))) {
+    const reduced = reduce(report, run.depth, depthOf(target, wishes));
+    const render = await FORMATS[target.format].load();
+    const style = target.path === undefined ? consoleStyle() : { color: false, width: undefined };
+    await writeTo(target, render(reduced, { ...style, verbose: wishes.verbose }));
+  }
+  return EXIT_CODES[report.verdict];
+}

@@ -1,0 +1,38 @@
+/** What `--help` shows below the options. */
+
+const EXIT_CODES = `
+Exit codes:
+  0  pass
+  1  a requirement failed, or a call had an outcome named with --fail-on
+  2  wrong usage, no input could be read, or a report could not be written
+  3  inconclusive: no case passed, a required case did not, or an input was
+     not read to its end`;
+
+function examples(...lines: string[]): string {
+  return `\nExamples:\n${lines.map((line) => `  imscheck ${line}\n`).join("")}`;
+}
+
+export const HELP = {
+  imscheck:
+    examples(
+      "drive.pcapng                    view on a terminal, otherwise check",
+      "check drive.pcapng              verdicts and post-mortems",
+      "check call.pcap --case 12.27    one case, which must pass",
+      "check captures/ --report junit=junit.xml",
+      "check --help                    all options",
+    ) + EXIT_CODES,
+  check:
+    examples(
+      "check drive.pcapng",
+      "check call.pcap --case C.45 --verbose",
+      "check drive.pcapng --call 5550100 --redact --format html -o call.html",
+      "check captures/ --write-baseline baseline.yaml",
+      "check captures/ --baseline baseline.yaml --report junit=junit.xml",
+      "check captures/ --shard 1/3 --format json --output part-1.json",
+    ) + EXIT_CODES,
+  view: examples("view drive.pcapng", "view drive.pcapng --from 14:00 --to 14:30"),
+  messages: examples("messages drive.pcapng", "messages drive.pcapng --call 5550100 --format json"),
+  cases: examples("cases", "cases 12.27", "cases --format json"),
+  diff: `${examples("diff old.json new.json")}\nExit code 1 if a requirement newly fails.`,
+  merge: examples("merge part-*.json --report junit=junit.xml") + EXIT_CODES,
+};

@@ -1,0 +1,36 @@
+/** What `check` and `merge` share: all that comes before and after the findings. */
+
+import type { Run } from "../run/assemble.js";
+import type { InputFile } from "../run/inputs.js";
+import { guardOutputs } from "../run/output-file.js";
+import { type RunOptions, resolveOptions } from "../settings/options.js";
+import { deliver, type Wishes } from "./deliver.js";
+import { type Flags, supportFiles } from "./flags.js";
+import { filesOf, type Target, targetsOf } from "./targets.js";
+
+export interface Reporting {
+  readonly options: RunOptions;
+  readonly targets: readonly Target[];
+  /** The files to read. */
+  readonly files: readonly InputFile[];
+  /** Writes all that was asked for, and gives the exit code. */
+  finish(run: Run, wishes: Wishes): Promise<number>;
+}
+
+export async function prepareReporting(flags: Flags, found: readonly InputFile[]): Promise<Reporting> {
+  const { writeBaseline } = flags;
+  const targets = targetsOf(flags.outputs);
+  const outputs = [...filesOf(targets), ...(writeBaseline === undefined ? [] : [writeBaseline])];
+  await guardOutputs(outputs, supportFiles(flags));
+  const files = await guardOutputs(outputs, found);
+  const write =
+    writeBaseline === undefined
+      ? undefined
+      : (await import("./write-baseline.js")).baselineWriter(writeBaseline, flags);
+  return {
+    options: await resolveOptions(write ? { ...flags, baseline: undefined, redact: false } : flags),
+    targets,
+    files,
+    finish: async (run, wishes) => deliver(write ? await write(run) : run, targets, wishes),
+  };
+}

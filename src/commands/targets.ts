@@ -1,0 +1,71 @@
+/** Which reports a command writes, and where. */
+
+import { UsageError } from "../errors.js";
+import { FORMAT_NAMES, FORMATS, type FormatName } from "../report/formats.js";
+import { print } from "../run/console.js";
+import { STANDARD_STREAM } from "../run/inputs.js";
+import { streamWhole, type Write, writeWhole } from "../run/output-file.js";
+import { choose } from "../settings/values.js";
+import type { OutputFlag } from "./flags.js";
+
+export interface Target<Name extends FormatName = FormatName> {
+  readonly format: Name;
+  /** Undefined for standard output. */
+  readonly path: string | undefined;
+}
+
+type Pair = Partial<Record<"format" | "output", string>>;
+
+/** `--format` and `--output` pair up as they come. `--report` adds to them, or to the text on the console. */
+export function targetsOf(flags: readonly OutputFlag[]): Target[] {
+  const pairs: Pair[] = [];
+  const reports: Pair[] = [];
+  for (const { name, value } of flags) {
+    const last = pairs.at(-1);
+    if (name === "report") reports.push(parseReport(value));
+    else if (last && last[name] === undefined) last[name] = value;
+    else pairs.push({ [name]: value });
+  }
+  const targets = [...pairs, ...reports].map((pair) => toTarget(pair, FORMAT_NAMES));
+  const printed = targets.filter(({ path }) => path === undefined).length;
+  if (printed > 1) throw new UsageError("only one report can go to standard output; give the others an --output");
+  return pairs.length === 0 && printed === 0 ? [...targets, { format: "text", path: undefined }] : targets;
+}
+
+/** For the commands that write one thing, as text or as JSON. */
+export function singleTarget(flags: readonly OutputFlag[]): Target<"text" | "json"> {
+  return toTarget(Object.fromEntries(flags.map(({ name, value }) => [name, value])), ["text", "json"]);
+}
+
+function parseReport(value: string): Pair {
+  const [, format, output] = /^([^=]+)=(.+)$/s.exec(value) ?? [];
+  if (!format) throw new UsageError(`--report takes FORMAT=FILE, as in junit=report.xml, not "${value}"`);
+  return { format, output };
+}
+
+function toTarget<Name extends FormatName>({ format, output }: Pair, names: readonly Name[]): Target<Name> {
+  if (output === "") throw new UsageError("--output needs a file name");
+  const implied = names.find((name) => FORMATS[name].extension.test(output ?? ""));
+  return {
+    format: choose({ what: "format", names }, format ?? implied ?? "text"),
+    path: output === STANDARD_STREAM || output === "/dev/stdout" ? undefined : output,
+  };
+}
+
+export function filesOf(targets: readonly Target[]): string[] {
+  return targets.flatMap(({ path }) => path ?? []);
+}
+
+export async function writeTo({ path }: Target, pieces: Iterable<string>): Promise<void> {
+  if (path === undefined) print(pieces);
+  else await writeWhole(path, pieces);
+}
+
+/** For text that comes while the input is still being read. */
+export function streamTo({ path }: Target, produce: (write: Write) => Promise<void>): Promise<void> {
+  if (path !== undefined) return streamWhole(path, produce);
+  return produce((text) => {
+    // With the reader gone, the rest of the input is of no use, and only an exit stops the reading.
+    if (!print([text])) process.exit(0);
+  });
+}

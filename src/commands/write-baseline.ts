@@ -1,0 +1,34 @@
+/** `--write-baseline`. */
+
+import { datedEntries } from "../gate/baseline.js";
+import { baselineText, readBaseline, recordFailures } from "../gate/baseline-file.js";
+import { plural } from "../report/wording.js";
+import type { Run } from "../run/assemble.js";
+import { tell } from "../run/console.js";
+import { mapFlows } from "../run/findings.js";
+import { finisherFor } from "../run/finisher.js";
+import { statIfPossible } from "../run/inputs.js";
+import { writeWhole } from "../run/output-file.js";
+import type { Flags } from "./flags.js";
+
+/** Takes a run without stand-ins, records its failures, and gives it back as the new baseline and `--redact` show it. */
+export type BaselineWriter = (run: Run) => Promise<Run>;
+
+/** Reads the baseline that is to be replaced at once, so that a file that is none is refused before the run. */
+export function baselineWriter(path: string, { baseline, today, redact = false }: Flags): BaselineWriter {
+  const existing = [baseline, path].find((file) => file !== undefined && statIfPossible(file)?.size);
+  const earlier = existing === undefined ? [] : readBaseline(existing);
+  return async (run) => {
+    const { flows, inputs } = run.findings;
+    const entries = recordFailures(flows, earlier);
+    await writeWhole(path, [baselineText(entries)]);
+    tell(`wrote ${plural(entries.length, "known failure")} to ${path}`);
+    const dated = datedEntries(entries, today);
+    const finisher = finisherFor({ baseline: dated, redact });
+    return {
+      ...run,
+      gate: { ...run.gate, baseline: dated },
+      findings: { ...run.findings, flows: mapFlows(flows, finisher.flow), inputs: inputs.map(finisher.input) },
+    };
+  };
+}

@@ -1,0 +1,35 @@
+/** A case that was asked for and that no flow matches is shown once, on the flow that comes closest. */
+
+import type { CaseReport, FlowReport } from "../report/model.js";
+import { mapFlows } from "../run/findings.js";
+
+interface Candidate {
+  readonly flow: number;
+  readonly position: number;
+  /** -1 for a true match, which nothing can beat. */
+  readonly distance: number;
+}
+
+function distanceOf({ closest, counts }: CaseReport): number {
+  return closest ? counts.fail + counts.inconclusive : -1;
+}
+
+export function keepClosest(flows: Iterable<FlowReport>): Iterable<FlowReport> {
+  const best = new Map<string, Candidate>();
+  let index = 0;
+  for (const { cases } of flows) {
+    for (const [position, result] of cases.entries()) {
+      const distance = distanceOf(result);
+      if (distance < (best.get(result.id)?.distance ?? Infinity))
+        best.set(result.id, { flow: index, position, distance });
+    }
+    index++;
+  }
+  return mapFlows(flows, (flow, flowIndex) => ({
+    ...flow,
+    cases: flow.cases.filter(({ id, closest }, position) => {
+      const winner = best.get(id);
+      return !closest || (winner?.flow === flowIndex && winner.position === position);
+    }),
+  }));
+}

@@ -1,0 +1,24 @@
+/** What lets `merge` tell that shards belong to one run. */
+
+import { createHash } from "node:crypto";
+import type { ShardIdentity } from "../run/assemble.js";
+import type { Listing } from "../run/inputs.js";
+import type { Share } from "../run/run.js";
+import type { RunOptions } from "../settings/options.js";
+import { VERSION } from "../version.js";
+
+function digest(value: unknown): string {
+  return createHash("sha256").update(JSON.stringify(value)).digest("hex").slice(0, 16);
+}
+
+export function identify({ index, count }: Share, { files }: Listing, options: RunOptions): ShardIdentity {
+  const { pipeline, selection, gate, baseline, redact, merge } = options;
+  // Each runner may keep the keys in a place of its own.
+  const judging = { ...pipeline, espKeys: pipeline.espKeys !== undefined };
+  return {
+    index,
+    count,
+    inputsDigest: digest(files.map(({ path }) => path)),
+    optionsDigest: digest([VERSION, judging, selection, gate, baseline, redact, merge]),
+  };
+}

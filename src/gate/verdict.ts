@@ -1,0 +1,128 @@
+/** Decides a run's verdict, and says why it is not a pass. */
+
+import type { CaseVerdict } from "../checks/results.js";
+import type { Outcome } from "../diagnose/diagnosis.js";
+import type { CaseReport, FlowReport, Gate, GateProblem, InputReport, Report } from "../report/model.js";
+import { plural } from "../report/wording.js";
+
+export const EXIT_CODES = { pass: 0, fail: 1, usage: 2, inconclusive: 3 } as const;
+
+/** Any SIP can pass it, so it does not show that a procedure was tested. */
+const GENERAL_CASE = "rfc";
+
+export function wasRead({ status }: Pick<InputReport, "status">): boolean {
+  return status === "complete" || status === "incomplete";
+}
+
+/** One line that names the file and the cause. */
+export function faultOf({ path, notices }: Pick<InputReport, "path" | "notices">): string {
+  return `${path}: ${notices.map(({ message }) => message).join("; ")}`;
+}
+
+/** With its failures known, a case is what it would have been without them. */
+function verdictForGate(result: CaseReport, flow: FlowReport): CaseVerdict {
+  if (!result.known) return result.verdict;
+  const isOpen = result.requirements.some(({ verdict, followsSent }) => verdict === "inconclusive" && !followsSent);
+  return isOpen || flow.summaryOnly ? "inconclusive" : "pass";
+}
+
+export class GateKeeper {
+  private readonly cases: Record<CaseVerdict, number> = { pass: 0, fail: 0, inconclusive: 0 };
+  private readonly exercised = new Set<string>();
+  private readonly passed = new Set<string>();
+  private readonly outcomes = new Map<Outcome, { calls: number; first: string }>();
+  private readonly usedEntries = new Set<number>();
+  private knownFailures = 0;
+  private calls = 0;
+
+  /** A shard leaves to `merge` whatever another shard could make good. */
+  constructor(
+    private readonly gate: Gate,
+    private readonly isShard: boolean,
+  ) {}
+
+  add(flow: FlowReport): void {
+    if (flow.kind === "call") this.calls++;
+    if (flow.outcome) {
+      const seen = this.outcomes.get(flow.outcome);
+      if (seen) seen.calls++;
+      else this.outcomes.set(flow.outcome, { calls: 1, first: `${flow.unit} ${flow.firstFrame} of ${flow.input}` });
+    }
+    for (const result of flow.cases) {
+      if (result.closest && this.isShard) continue;
+      const verdict = verdictForGate(result, flow);
+      this.cases[verdict]++;
+      this.exercised.add(result.id);
+      if (verdict === "pass") this.passed.add(result.id);
+      if (result.verdict === "fail") this.noteKnown(result);
+    }
+  }
+
+  result(inputs: readonly InputReport[]): Pick<Report, "verdict" | "problems" | "baseline"> {
+    const problems = [
+      ...this.unwantedOutcomes(),
+      ...inputs.flatMap(inputProblems),
+      ...(this.isShard ? [] : this.shortfalls()),
+    ];
+    if (this.gate.strict && this.cases.inconclusive > 0) {
+      problems.push(open("strict", `${plural(this.cases.inconclusive, "case")} inconclusive, and --strict is set`));
+    }
+    const hasFailed = this.cases.fail > 0 || problems.some(({ verdict }) => verdict === "fail");
+    // A failure decides by itself, and would only be repeated by "no case passed".
+    const shown = hasFailed ? problems.filter(({ code }) => code !== "no-case-passed") : problems;
+    const verdict = hasFailed ? "fail" : problems.length > 0 ? "inconclusive" : "pass";
+    return { verdict, problems: shown, baseline: this.baselineReport() };
+  }
+
+  private noteKnown({ requirements }: CaseReport): void {
+    for (const { known, knownBy = [] } of requirements) {
+      if (known) this.knownFailures++;
+      for (const place of knownBy) this.usedEntries.add(place);
+    }
+  }
+
+  private *unwantedOutcomes(): Iterable<GateProblem> {
+    for (const outcome of this.gate.failOn) {
+      const seen = this.outcomes.get(outcome);
+      if (!seen) continue;
+      const message = `${plural(seen.calls, "call")} ${outcome} (--fail-on); the first starts at ${seen.first}`;
+      yield { code: `call-${outcome}`, verdict: "fail", message };
+    }
+  }
+
+  private *shortfalls(): Iterable<GateProblem> {
+    const { cases, minCalls } = this.gate;
+    for (const id of cases) {
+      if (!this.exercised.has(id)) yield open("case-not-exercised", `required case ${id} was not exercised`);
+      else if (!this.passed.has(id)) yield open("case-not-passed", `required case ${id} never passed`);
+    }
+    if (cases.length === 0 && [...this.passed].every((id) => id === GENERAL_CASE)) {
+      const wasTried = [...this.exercised].some((id) => id !== GENERAL_CASE);
+      yield open("no-case-passed", `no case passed${wasTried ? "" : ": no TS 34.229 procedure was recognised"}`);
+    }
+    if (this.calls < minCalls) {
+      yield open("too-few-calls", `${plural(this.calls, "call")} found, but --min-calls asks for ${minCalls}`);
+    }
+  }
+
+  private baselineReport(): Report["baseline"] {
+    const { baseline } = this.gate;
+    if (!baseline) return undefined;
+    const ids = (entries: typeof baseline): string[] => [...new Set(entries.map(({ id }) => id))];
+    const unused = baseline.filter(({ expired }, place) => !expired && !this.usedEntries.has(place));
+    return {
+      knownFailures: this.knownFailures,
+      noLongerFailing: this.isShard ? [] : ids(unused),
+      expired: ids(baseline.filter(({ expired }) => expired)),
+    };
+  }
+}
+
+function open(code: string, message: string): GateProblem {
+  return { code, verdict: "inconclusive", message };
+}
+
+function inputProblems(input: InputReport): GateProblem[] {
+  if (input.status === "complete") return [];
+  return [open(wasRead(input) ? "input-incomplete" : "input-unreadable", faultOf(input))];
+}

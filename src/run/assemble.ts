@@ -1,0 +1,76 @@
+/** Makes a report of a run's findings. */
+
+import { UsageError } from "../errors.js";
+import { keepClosest } from "../gate/closest.js";
+import { faultOf, GateKeeper, wasRead } from "../gate/verdict.js";
+import type { CaseReport, FlowReport, Gate, InputReport, ShardReport, StreamedReport } from "../report/model.js";
+import { Summarizer } from "../report/summary.js";
+import { plural } from "../report/wording.js";
+import type { Depth } from "../settings/options.js";
+import { type Findings, mapFlows } from "./findings.js";
+
+export type ShardIdentity = Omit<ShardReport, "gate" | "inputs">;
+
+/** A run that is ready to be reported, at its own depth or a lesser one. */
+export interface Run {
+  readonly findings: Findings;
+  readonly depth: Depth;
+  readonly gate: Gate;
+  readonly shard?: ShardIdentity | undefined;
+}
+
+/** Settles what only the whole of the findings can tell. */
+export function conclude(run: Run): Run {
+  const { findings, gate, shard } = run;
+  if (!shard && !findings.inputs.some(wasRead)) throw nothingFound(findings.inputs, findings.passedOver);
+  return gate.cases.length === 0 ? run : { ...run, findings: { ...findings, flows: keepClosest(findings.flows) } };
+}
+
+export function nothingFound(inputs: readonly Pick<InputReport, "path" | "notices">[], passedOver: number): UsageError {
+  if (inputs.length > 0) return new UsageError(inputs.map(faultOf).join("\n"));
+  return new UsageError(`no capture or log was found (${plural(passedOver, "other file")} passed over)`);
+}
+
+export function assemble({ findings, depth, gate, shard }: Run): StreamedReport {
+  const { inputs, origins, passedOver, flows } = findings;
+  const keeper = new GateKeeper(gate, shard !== undefined);
+  const summarizer = new Summarizer();
+  for (const flow of flows) {
+    keeper.add(flow);
+    summarizer.add(flow);
+  }
+  const { verdict, problems, baseline } = keeper.result(inputs);
+  return {
+    schemaVersion: 1,
+    verdict,
+    problems,
+    summary: summarizer.result(),
+    ...(baseline && { baseline }),
+    detail: depth.detail,
+    ...(shard && { shard: { ...shard, gate, inputs: origins } }),
+    passedOver,
+    inputs,
+    flows,
+  };
+}
+
+/** The report as a run at a lesser depth would have given it. */
+export function reduce(report: StreamedReport, held: Depth, depth: Depth): StreamedReport {
+  if (held.detail === depth.detail && held.messages === depth.messages) return report;
+  const detail = held.detail === "all" ? depth.detail : held.detail;
+  return { ...report, detail, flows: mapFlows(report.flows, (flow) => cut(flow, depth)) };
+}
+
+function cut(flow: FlowReport, { detail, messages }: Depth): FlowReport {
+  const cases = flow.cases.map((result): CaseReport => {
+    const { steps, ...withoutSteps } = result;
+    const kept = messages ? result : withoutSteps;
+    if (detail === "all") return kept;
+    return {
+      ...kept,
+      requirements: kept.requirements.filter(({ verdict }) => verdict !== "pass" && verdict !== "skipped"),
+    };
+  });
+  const { messages: _, ...withoutMessages } = flow;
+  return { ...(messages ? flow : withoutMessages), cases };
+}

@@ -1,0 +1,85 @@
+/** What the inputs of a run gave, put into the report's order whatever order it came in. */
+
+import type { FlowReport, InputReport, ShardReport } from "../report/model.js";
+import { Spool, type Spooled } from "./spool.js";
+
+export interface Findings {
+  readonly inputs: readonly InputReport[];
+  /** For each of `inputs`. */
+  readonly origins: ShardReport["inputs"];
+  readonly passedOver: number;
+  readonly flows: Iterable<FlowReport>;
+}
+
+interface Entry {
+  readonly firstFrame: number;
+  readonly flow: Spooled;
+}
+
+export class Collector {
+  private readonly spool = new Spool();
+  /** By place: the flows of the input that is being read there. */
+  private readonly pending = new Map<number, Entry[]>();
+  private readonly finished: { place: number; input: InputReport; entries: Entry[] }[] = [];
+  private passedOver = 0;
+
+  /** `flow` is a flow or its JSON. */
+  addFlow(place: number, firstFrame: number, flow: FlowReport | string): void {
+    const entries = this.pending.get(place) ?? [];
+    entries.push({ firstFrame, flow: this.spool.add(flow) });
+    this.pending.set(place, entries);
+  }
+
+  /** Follows the input's flows. */
+  addInput(place: number, input: InputReport): void {
+    const entries = (this.pending.get(place) ?? []).sort((a, b) => a.firstFrame - b.firstFrame);
+    this.pending.delete(place);
+    this.finished.push({ place, input, entries });
+  }
+
+  passOver(files: number): void {
+    this.passedOver += files;
+  }
+
+  /** The flows can be walked until `close`. */
+  findings(): Findings {
+    const { spool, passedOver } = this;
+    const finished = this.finished.toSorted((a, b) => a.place - b.place);
+    return {
+      inputs: finished.map(({ input }) => input),
+      origins: finished.map(({ place, entries }) => ({ place, flows: entries.length })),
+      passedOver,
+      flows: {
+        *[Symbol.iterator]() {
+          for (const { entries } of finished) for (const { flow } of entries) yield spool.get(flow);
+        },
+      },
+    };
+  }
+
+  close(): void {
+    this.spool.close();
+  }
+}
+
+export async function withCollector<Result>(use: (collector: Collector) => Promise<Result>): Promise<Result> {
+  const collector = new Collector();
+  try {
+    return await use(collector);
+  } finally {
+    collector.close();
+  }
+}
+
+/** Changes each flow as it is walked. `index` is its place among all flows. */
+export function mapFlows(
+  flows: Iterable<FlowReport>,
+  change: (flow: FlowReport, index: number) => FlowReport,
+): Iterable<FlowReport> {
+  return {
+    *[Symbol.iterator]() {
+      let index = 0;
+      for (const flow of flows) yield change(flow, index++);
+    },
+  };
+}

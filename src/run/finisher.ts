@@ -1,0 +1,24 @@
+/** What is done to a judged flow before anyone sees it. */
+
+import { markKnown } from "../gate/baseline.js";
+import type { FlowReport, InputReport } from "../report/model.js";
+import { maskSecrets, Redactor } from "../report/privacy/index.js";
+import type { RunOptions } from "../settings/options.js";
+
+export interface Finisher {
+  flow(flow: FlowReport): FlowReport;
+  input(input: InputReport): InputReport;
+}
+
+/** The baseline comes before the stand-ins, as its entries hold real values. */
+export function finisherFor({ baseline, redact }: Pick<RunOptions, "baseline" | "redact">): Finisher {
+  const redactor = redact ? new Redactor() : undefined;
+  return {
+    flow(flow) {
+      const masked = maskSecrets(flow);
+      const marked = baseline ? markKnown(masked, baseline) : masked;
+      return redactor?.flow(marked) ?? marked;
+    },
+    input: (input) => redactor?.input(input) ?? input,
+  };
+}

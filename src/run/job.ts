@@ -1,0 +1,54 @@
+/** The analysis of one source. It is the same on the main thread and on a worker. */
+
+import { runPipeline } from "../analyze.js";
+import { UsageError } from "../errors.js";
+import type { FlowReport, InputReport } from "../report/model.js";
+import type { RunOptions } from "../settings/options.js";
+import { causeOf } from "./file-error.js";
+import { finisherFor } from "./finisher.js";
+import type { Source } from "./inputs.js";
+import { isSelected } from "./selection.js";
+import { isStray } from "./strays.js";
+
+export interface JobListener {
+  flow(flow: FlowReport): void;
+  input(input: InputReport): void;
+  passOver(): void;
+  progress(bytesRead: number): void;
+}
+
+export async function runJob(source: Source, options: RunOptions, listener: JobListener): Promise<void> {
+  const { pipeline, detail, messages, selection } = options;
+  const finisher = finisherFor(options);
+  try {
+    await runPipeline(
+      source.paths,
+      { ...pipeline, detail, messages, onProgress: listener.progress },
+      {
+        flow(flow) {
+          if (isSelected(selection, flow)) listener.flow(finisher.flow(flow));
+        },
+        input(input) {
+          if (!source.isNamed && isStray(input)) listener.passOver();
+          else listener.input(finisher.input(input));
+        },
+      },
+    );
+  } catch (error) {
+    if (error instanceof UsageError) throw error;
+    listener.input(finisher.input(crashedInput(source, error)));
+  }
+}
+
+/** A defect of ours that one file sets off must not cost the verdicts of the others. */
+export function crashedInput({ paths }: Source, error: unknown): InputReport {
+  const message = `the analysis stopped on an internal error: ${causeOf(error)}`;
+  return {
+    path: paths.join("+"),
+    format: null,
+    status: "incomplete",
+    packets: 0,
+    messages: 0,
+    notices: [{ code: "internal-error", message }],
+  };
+}

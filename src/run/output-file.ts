@@ -1,0 +1,98 @@
+/** Files are written whole or not at all, and never over an input. */
+
+import { accessSync, closeSync, constants, openSync, realpathSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { setImmediate } from "node:timers/promises";
+import { UsageError } from "../errors.js";
+import { chunked } from "./console.js";
+import { fileError } from "./file-error.js";
+import { type InputFile, isSameFile, statIfPossible } from "./inputs.js";
+
+import { probeIsStray } from "./strays.js";
+
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+/**
+ * Refuses, before any work is done, the outputs that cannot or must not be written.
+ * Gives the files to read: all but an earlier output that was found in an input folder.
+ */
+export async function guardOutputs(outputs: readonly string[], files: readonly InputFile[]): Promise<InputFile[]> {
+  const earlier = new Set<InputFile>();
+  for (const [index, output] of outputs.entries()) {
+    const stats = statIfPossible(output);
+    if (stats?.isDirectory()) throw new UsageError(`${output}: cannot be written: it is a folder`);
+    if (stats && !stats.isFile()) continue;
+    const isIt = (path: string, other = statIfPossible(path)): boolean =>
+      isSameFile(stats, other) || resolve(path) === resolve(output);
+    if (outputs.slice(0, index).some((path) => isIt(path))) throw new UsageError(`${output}: named as output twice`);
+    for (const file of files.filter(({ path, stats: other }) => isIt(path, other))) {
+      const isExpendable = !file.isNamed && (file.stats?.size === 0 || (await probeIsStray(file.path)));
+      if (!isExpendable) throw new UsageError(`${output}: is an input, so is not written`);
+      earlier.add(file);
+    }
+    try {
+      accessSync(dirname(stats ? realpathSync(output) : output), constants.W_OK);
+    } catch (error) {
+      throw fileError(output, "written", error);
+    }
+  }
+  return files.filter((file) => !earlier.has(file));
+}
+
+export type Write = (text: string) => void;
+
+export function writeWhole(path: string, pieces: Iterable<string>): Promise<void> {
+  return streamWhole(path, async (write) => {
+    for (const chunk of chunked(pieces)) {
+      write(chunk);
+      // A signal is heard only between two turns of the event loop.
+      await setImmediate();
+    }
+  });
+}
+
+export async function streamWhole(path: string, produce: (write: Write) => Promise<void>): Promise<void> {
+  const stats = statIfPossible(path);
+  function attempt<Result>(step: () => Result): Result {
+    try {
+      return step();
+    } catch (error) {
+      throw fileError(path, "written", error);
+    }
+  }
+  async function fill(name: string, flags: string): Promise<void> {
+    const file = attempt(() => openSync(name, flags, stats?.mode));
+    try {
+      await produce((text) => attempt(() => writeFileSync(file, text)));
+    } finally {
+      attempt(() => closeSync(file));
+    }
+  }
+
+  // A device or a pipe cannot be replaced.
+  if (stats && !stats.isFile()) return fill(path, "w");
+  const final = stats ? realpathSync(path) : path;
+  const draft = join(dirname(final), `.imscheck-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
+  await removingAfter(draft, async () => {
+    await fill(draft, "wx");
+    attempt(() => renameSync(draft, final));
+  });
+}
+
+/** Also when the process is told to stop. */
+async function removingAfter(path: string, work: () => Promise<void>): Promise<void> {
+  const tidy = (): void => {
+    rmSync(path, { force: true });
+    for (const signal of SIGNALS) process.off(signal, interrupt);
+  };
+  const interrupt = (signal: NodeJS.Signals): void => {
+    tidy();
+    process.kill(process.pid, signal);
+  };
+  for (const signal of SIGNALS) process.on(signal, interrupt);
+  try {
+    await work();
+  } finally {
+    tidy();
+  }
+}

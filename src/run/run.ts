@@ -1,0 +1,29 @@
+/** Analyses the files of a listing, or one shard's share of them. */
+
+import type { RunOptions } from "../settings/options.js";
+import { conclude, type Run } from "./assemble.js";
+import { collect, type OnProgress } from "./collect.js";
+import type { Collector } from "./findings.js";
+import { type Listing, toSources } from "./inputs.js";
+import { withoutStrays } from "./strays.js";
+
+export interface Share {
+  /** From 1. */
+  readonly index: number;
+  readonly count: number;
+}
+
+export async function runOver(
+  found: Listing,
+  options: RunOptions,
+  collector: Collector,
+  { share, onProgress }: { readonly share?: Share | undefined; readonly onProgress?: OnProgress } = {},
+): Promise<Run> {
+  const listing = options.merge ? await withoutStrays(found) : found;
+  const { index, count } = share ?? { index: 1, count: 1 };
+  const sources = toSources(listing.files, options.merge).filter(({ place }) => place % count === index - 1);
+  if (index === 1) collector.passOver(listing.passedOver);
+  await collect(sources, options, collector, onProgress);
+  const shard = share && (await import("../gate/shard.js")).identify(share, listing, options);
+  return conclude({ findings: collector.findings(), depth: options, gate: options.gate, shard });
+}

@@ -1,0 +1,70 @@
+/** `--call`, `--from` and `--to`: which flows or messages a command is about. */
+
+import { UsageError } from "../errors.js";
+import type { FlowReport } from "../report/model.js";
+import { isDate } from "../settings/values.js";
+
+const DAY = 86_400;
+const TIME_OF_DAY = /^([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:[.,](\d+))?)?$/;
+const DATE_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ]([\d:.,]+) ?(?:Z|UTC|([+-])(\d\d):?(\d\d)?)?)?$/i;
+const NUMBER = /^\+?[\d\s().-]*\d[\d\s().-]*$/;
+
+interface Moment {
+  /** Since 1970 or, without a date, since midnight. */
+  readonly seconds: number;
+  readonly hasDate: boolean;
+}
+
+export interface Selection {
+  readonly call: string | undefined;
+  readonly from: Moment | undefined;
+  readonly to: Moment | undefined;
+}
+
+type Selectable = Pick<FlowReport, "callId" | "from" | "to" | "clock" | "start" | "end">;
+
+export function parseSelection(given: Partial<Record<keyof Selection, string | undefined>>): Selection {
+  const from = given.from === undefined ? undefined : parseMoment("from", given.from);
+  const to = given.to === undefined ? undefined : parseMoment("to", given.to);
+  if (from?.hasDate && to?.hasDate && from.seconds > to.seconds) throw new UsageError("--from is later than --to");
+  return { call: given.call, from, to };
+}
+
+/** The end of a range takes in all of the day, second or fraction that it names. */
+function parseMoment(end: "from" | "to", text: string): Moment {
+  const [, day, time = day ? "00:00" : text, sign, zoneHours = 0, zoneMinutes = 0] = DATE_TIME.exec(text) ?? [];
+  const [matched, hours, minutes, seconds = 0, fraction = ""] = TIME_OF_DAY.exec(time) ?? [];
+  if (!matched || (day && !isDate(day))) {
+    throw new UsageError(`--${end} takes a time such as 14:05, 14:05:30 or 2030-01-31T14:05:30Z, not "${text}"`);
+  }
+  const zone = (sign === "-" ? -1 : 1) * (Number(zoneHours) * 3600 + Number(zoneMinutes) * 60);
+  const midnight = day ? Date.parse(day) / 1000 - zone : 0;
+  const start = midnight + Number(hours) * 3600 + Number(minutes) * 60 + Number(`${seconds}.${fraction}`);
+  const span = text === day ? DAY : 10 ** -fraction.length;
+  return { seconds: end === "to" ? start + Math.max(span - 1e-6, 0) : start, hasDate: day !== undefined };
+}
+
+export function isSelected(selection: Selection, item: Selectable): boolean {
+  return (selection.call === undefined || isCall(selection.call, item)) && overlaps(selection, item);
+}
+
+function isCall(wanted: string, { callId, from, to }: Selectable): boolean {
+  if (callId === wanted || callId.startsWith(`${wanted}@`)) return true;
+  const plain = (text: string): string => (NUMBER.test(text) ? text.replace(/\D/g, "") : text.toLowerCase());
+  return [from, to].some((party) => plain(party).includes(plain(wanted)));
+}
+
+function overlaps({ from, to }: Selection, { clock, start, end }: Selectable): boolean {
+  // What has no time cannot be shown to lie outside.
+  if (clock === "none" || (!from && !to)) return true;
+  const dated = (moment: Moment | undefined): number | undefined =>
+    moment?.hasDate && clock !== "time-of-day" ? moment.seconds : undefined;
+  if (end < (dated(from) ?? end) || start > (dated(to) ?? start)) return false;
+
+  // What is left is a window that comes back every day, and may span midnight.
+  const opens = from && dated(from) === undefined ? from.seconds % DAY : 0;
+  const closes = to && dated(to) === undefined ? to.seconds % DAY : DAY;
+  const length = closes >= opens ? closes - opens : closes - opens + DAY;
+  const lastOpening = Math.floor((end - opens) / DAY) * DAY + opens;
+  return start <= lastOpening + length;
+}

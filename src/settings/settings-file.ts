@@ -1,0 +1,56 @@
+/** `imscheck.yaml`. */
+
+import { dirname, isAbsolute, join } from "node:path";
+import * as z from "zod";
+import { CAPABILITIES, type Capability, SECURITY_MODES } from "../checks/profile.js";
+import type { AnalyzeOptions } from "./options.js";
+import { ACCESS_TYPE, CASE, type Choice, choose, DETAIL, OUTCOME, ueAddress, wholeNumber } from "./values.js";
+import { list, mapping, readYaml, scalar } from "./yaml-file.js";
+
+/** IMS voice as the specification tests it starts with Release 8. */
+const FIRST_RELEASE = 8;
+
+// `meta` tells the JSON Schema what an editor's YAML parser, which does guess types, will see.
+const flag = scalar((text) => choose({ what: "value", names: ["true", "false"] }, text) === "true").meta({
+  type: "boolean",
+});
+
+function count(least: number): z.ZodType<number, string> {
+  return scalar((text) => wholeNumber("the value", text, least)).meta({ type: "integer", minimum: least });
+}
+
+function oneOf<Name extends string>(choice: Choice<Name>): z.ZodType<Name, string> {
+  return scalar((text) => choose(choice, text)).meta({ enum: [...choice.names] });
+}
+
+const capabilities = Object.fromEntries(
+  Object.entries(CAPABILITIES).map(([name, text]) => [name, flag.describe(`The UE ${text}`)]),
+) as Record<Capability, typeof flag>;
+
+const ue = mapping({
+  addresses: list(scalar(ueAddress)).describe("The UEs' IP addresses, each with or without a port"),
+  release: count(FIRST_RELEASE).describe("The UE's 3GPP release"),
+  security: oneOf({ what: "security mode", names: SECURITY_MODES }).describe("How the UE authenticates"),
+  ...capabilities,
+}).partial();
+
+export const SETTINGS = mapping({
+  ue: z.preprocess((value) => value || {}, ue).describe("What is declared about the UE"),
+  access: oneOf(ACCESS_TYPE).describe("The access type, whatever the UE says"),
+  cases: list(scalar((id) => choose(CASE, id)).meta({ type: ["string", "number"] })).describe("Cases that must pass"),
+  checkNetwork: flag.describe("Also compare the network's messages with the simulator's"),
+  strict: flag.describe("An inconclusive case gives exit code 3"),
+  failOn: list(oneOf(OUTCOME)).describe("A call with one of these outcomes gives exit code 1"),
+  minCalls: count(0).describe("Fewer calls than this give exit code 3"),
+  baseline: z.string().min(1, "needs a path").describe("The baseline's path, from this file's folder"),
+  espKeys: z.string().min(1, "needs a path").describe("The path of the ESP keys, from this file's folder"),
+  detail: oneOf(DETAIL).describe("Whether reports list passes and skips, or only count them"),
+  redact: flag.describe("Replace numbers, identities, addresses and cells with stand-ins"),
+}).partial();
+
+export function readSettings(path: string): AnalyzeOptions {
+  const { ue: { addresses, ...profile } = {}, baseline, espKeys, ...rest } = readYaml(path, SETTINGS);
+  const beside = (file: string | undefined): string | undefined =>
+    file === undefined || isAbsolute(file) ? file : join(dirname(path), file);
+  return { ...rest, ue: addresses, profile, baseline: beside(baseline), espKeys: beside(espKeys) };
+}

@@ -1,0 +1,48 @@
+/** The values that options take, shared by the command line, the library and the settings file. */
+
+import type { Access } from "../correlate/flow.js";
+import { parseUeAddress } from "../correlate/ue-finder.js";
+import { OUTCOMES } from "../diagnose/diagnosis.js";
+import { UsageError } from "../errors.js";
+import type { Detail } from "../report/model.js";
+import { ipVersion } from "../sip/host.js";
+import { unknownName } from "./suggest.js";
+
+const { CASE_IDS } = await import("../checks/catalogue.js").catch(() => ({ CASE_IDS: [] })); // INTERIM
+
+export interface Choice<Name extends string> {
+  readonly what: string;
+  readonly names: readonly Name[];
+}
+
+export const ACCESS_TYPE: Choice<Access> = { what: "access type", names: ["eps", "5gs", "wlan", "fixed"] };
+export const DETAIL: Choice<Detail> = { what: "detail", names: ["all", "problems"] };
+export const OUTCOME = { what: "outcome", names: OUTCOMES };
+export const CASE: Choice<string> = { what: "case", names: CASE_IDS };
+
+/** The name as the choice spells it, whatever the letter case of `text`. */
+export function choose<Name extends string>({ what, names }: Choice<Name>, text: string): Name {
+  const name = names.find((candidate) => candidate.toLowerCase() === text.toLowerCase());
+  if (name === undefined) throw new UsageError(unknownName(what, text, names));
+  return name;
+}
+
+export function wholeNumber(what: string, value: string | number, least: number): number {
+  if (/^\d{1,15}$/.test(String(value)) && Number(value) >= least) return Number(value);
+  throw new UsageError(`${what} must be a whole number from ${least}, not "${value}"`);
+}
+
+export function isDate(text: string): boolean {
+  const time = /^\d{4}-\d\d-\d\d$/.test(text) ? Date.parse(text) : Number.NaN;
+  return !Number.isNaN(time) && new Date(time).toISOString().startsWith(text);
+}
+
+export function date(text: string): string {
+  if (isDate(text)) return text;
+  throw new UsageError(`"${text}" is not a date of the form YYYY-MM-DD`);
+}
+
+export function ueAddress(text: string): string {
+  if (ipVersion(parseUeAddress(text)?.host ?? "")) return text;
+  throw new UsageError(`"${text}" is not a UE's IP address; write 192.0.2.1, 2001:db8::1 or [2001:db8::1]:5060`);
+}
