@@ -4,7 +4,7 @@ import type { CaseVerdict } from "../checks/results.js";
 import { increment } from "./counting.js";
 import type { FlowReport } from "./model.js";
 import { Repeats } from "./repeats.js";
-import { caveatsOf, hasProblem, wentWrong } from "./wording.js";
+import { caveatsOf, hasProblem, hasProcedure, wentWrong } from "./wording.js";
 
 /** Up to this many flows are all listed. */
 const SMALL_RUN = 30;
@@ -14,8 +14,9 @@ const WITH_FINDINGS_LISTED = 10;
 const OTHER_PROBLEMS_LISTED = 5;
 const METHODS_NAMED = 8;
 
-/** Where something happened. `number` counts the flows of the run that are not routine, from 1. */
+/** Where something happened. */
 export interface Place {
+  /** Counts the flows of the run that are not routine, from 1. A routine flow has 0. */
   readonly number: number;
   readonly input: string;
   readonly unit: FlowReport["unit"];
@@ -47,17 +48,18 @@ export class Overview {
   private readonly withFindings: PlacedFlow[] = [];
   private readonly otherProblems: PlacedFlow[] = [];
 
-  /** Returns the flow's place, unless it is routine. */
-  add(flow: FlowReport): Place | undefined {
-    if (flow.kind === "other" && flow.cases.length === 0) {
+  add(flow: FlowReport): Place {
+    const isRoutine = flow.kind === "other" && !hasProcedure(flow);
+    const place = { number: isRoutine ? 0 : ++this.count, input: flow.input, unit: flow.unit };
+    this.repeats.add(flow, place);
+    this.countCases(flow);
+    if (isRoutine) {
       const isNamed = flow.method && (this.routine.has(flow.method) || this.routine.size < METHODS_NAMED);
       increment(this.routine, isNamed ? flow.method : "other");
-      return undefined;
+    } else {
+      this.countRemarks(flow);
+      this.keep({ place, flow });
     }
-    const place = { number: ++this.count, input: flow.input, unit: flow.unit };
-    this.repeats.add(flow, place);
-    this.tally(flow);
-    this.keep({ place, flow });
     return place;
   }
 
@@ -68,12 +70,15 @@ export class Overview {
     return flows.sort((a, b) => a.place.number - b.place.number);
   }
 
-  private tally(flow: FlowReport): void {
+  private countRemarks(flow: FlowReport): void {
     for (const caveat of caveatsOf(flow)) increment(this.caveats, caveat);
     if (flow.findings?.length) {
       for (const code of new Set(flow.findings.map((finding) => finding.code))) increment(this.findings, code);
     }
-    for (const { id, title, verdict, known } of flow.cases) {
+  }
+
+  private countCases({ cases }: FlowReport): void {
+    for (const { id, title, verdict, known } of cases) {
       const tally = this.cases.get(id) ?? { title, pass: 0, fail: 0, inconclusive: 0, known: 0 };
       tally[known ? "known" : verdict]++;
       this.cases.set(id, tally);

@@ -35,14 +35,30 @@ export function verdictReason({ verdict, problems, baseline }: StreamedReport, o
   return parts.join(", ");
 }
 
-export function runFigures({ summary, baseline }: StreamedReport, overview: Overview): Figure[] {
+export function runFigures(report: StreamedReport, overview: Overview): Figure[] {
+  const { summary, baseline, shard } = report;
   const figures: Figure[] = [
+    ["shard", shard ? `${shard.index} of ${shard.count}` : ""],
+    ["inputs", describeInputs(report)],
     ...callFigures(summary),
     ["causes", counted(summary.causes.map(({ code, calls }) => [code, calls]))],
     ["findings", counted(commonestFirst(overview.findings))],
     ...(baseline ? baselineFigures(baseline) : []),
   ];
   return figures.filter(([, value]) => value !== "");
+}
+
+function describeInputs({ inputs, passedOver }: StreamedReport): string {
+  if (inputs.length === 1 && passedOver === 0) return "";
+  const total = (figure: "packets" | "messages"): number => inputs.reduce((sum, input) => sum + input[figure], 0);
+  const withoutSip = inputs.filter(({ messages }) => messages === 0).length;
+  const parts = [
+    plural(inputs.length, "file") + (withoutSip > 0 ? ` (${formatNumber(withoutSip)} without SIP)` : ""),
+    total("packets") > 0 && plural(total("packets"), "packet"),
+    plural(total("messages"), "SIP message"),
+    passedOver > 0 && `${plural(passedOver, "other file")} passed over`,
+  ];
+  return parts.filter(Boolean).join(", ");
 }
 
 function callFigures(summary: RunSummary): Figure[] {
@@ -104,11 +120,12 @@ export function unlistedFlows(overview: Overview, listed: number): string[] {
   const sentences: string[] = [];
   if (listed < overview.count) {
     const total = plural(overview.count, "flow");
-    const which = listed === 0 ? `None of ${total} has a problem.` : `Of ${total}, the ${listed} worst are listed.`;
-    sentences.push(`${which} --call picks one; --format csv and --verbose show them all.`);
+    const which =
+      listed === 0 ? `None of ${total} has a problem.` : `Listed: ${listed} of ${total}, chosen for their problems.`;
+    sentences.push(`${which} --format csv and --verbose list all.`);
   }
   if (overview.routine.size > 0) {
-    sentences.push(`Other SIP flows, not judged: ${counted(commonestFirst(overview.routine))}.`);
+    sentences.push(`Routine flows, not listed: ${counted(commonestFirst(overview.routine))}.`);
   }
   return sentences;
 }

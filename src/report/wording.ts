@@ -73,8 +73,8 @@ export function plural(count: number, noun: string): string {
 
 /** A share from 0 to 1 as `99.5%`. Only all is 100%, and only none is 0%. */
 export function formatRate(rate: number): string {
-  const tenths = rate > 0 && rate < 1 ? Math.min(Math.max(Math.round(rate * 1000), 1), 999) : rate * 1000;
-  return `${tenths / 10}%`;
+  if (rate > 0 && rate < 0.001) return "<0.1%";
+  return rate > 0.999 && rate < 1 ? ">99.9%" : `${Math.round(rate * 1000) / 10}%`;
 }
 
 const COUNT_WORDS: readonly (readonly [Verdict, string])[] = [
@@ -119,12 +119,17 @@ export function hasProblem({ outcome, findings, cases }: FlowReport): boolean {
   );
 }
 
+/** The flow holds a case of TS 34.229, and not only the general one that any SIP gets. */
+export function hasProcedure({ cases }: FlowReport): boolean {
+  return cases.some(({ id }) => id !== "rfc");
+}
+
 /** What limits the verdicts on a flow, in a few words each. */
 export function caveatsOf(flow: FlowReport): string[] {
   const caveats: string[] = [];
-  if (flow.ue === null) caveats.push("no UE found in this flow, so no case applies (--ue names one)");
-  else if (!flow.ims) caveats.push("no sign of IMS, so no case applies (--ue overrides this)");
-  else if (flow.accessAssumed && (flow.kind === "call" || flow.cases.length > 0)) {
+  if (flow.ue === null) caveats.push("no UE found in this flow, so no TS 34.229 case applies (--ue names one)");
+  else if (!flow.ims) caveats.push("no sign of IMS, so no TS 34.229 case applies (--ue overrides this)");
+  else if (flow.accessAssumed && (flow.kind === "call" || hasProcedure(flow))) {
     caveats.push("the UE named no access type, so cellular is assumed (--access sets it)");
   }
   if (flow.summaryOnly) caveats.push("only the sequence of messages was seen, not their contents");

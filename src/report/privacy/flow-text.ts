@@ -13,8 +13,9 @@ export function rewriteTexts(flow: FlowReport, rewriter: Rewriter): FlowReport {
   const sentence = <Item extends { readonly text: string }>(item: Item): Item =>
     updated(item, "text", rewriter.sentence(item.text));
   const requirement = (row: RequirementReport): RequirementReport => {
-    const withExpected = updated(row, "expected", rewriter.evidence(row.expected, row.id));
-    return updated(withExpected, "observed", rewriter.evidence(row.observed, row.id));
+    let result = updated(row, "expected", rewriter.evidence(row.expected, row.id));
+    if (row.knownReason) result = updated(result, "knownReason", rewriter.sentence(row.knownReason));
+    return updated(result, "observed", rewriter.evidence(row.observed, row.id));
   };
   const testCase = (item: CaseReport): CaseReport =>
     updated(item, "requirements", mapped(item.requirements, requirement));

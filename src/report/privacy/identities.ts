@@ -59,6 +59,8 @@ const PLACES_AND_DEVICES: readonly Rule[] = [
     /"[^"\r\n]+"?|[^\s;,"]*\w/,
     (value) => value.replace(/[^"]+/, identifierStandIn),
   ),
+  // As the timeline words it.
+  after(/\bcell changed from /, /.+/, (cells) => cells.split(" to ").map(identifierStandIn).join(" to ")),
   // PIDF-LO (RFC 4119, RFC 5139) and the geo URI.
   after(
     /<(?:\w+:)?(?:pos|posList|coordinates|A[1-6]|RD|STS|HNO|HNS|LMK|LOC|NAM|PC|BLD|FLR|ROOM)(?: [^<>]{0,64})?>/,
@@ -70,12 +72,15 @@ const PLACES_AND_DEVICES: readonly Rule[] = [
   [/\b[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\b|\b[\da-f]{2}(?:-[\da-f]{2}){5}\b/, identifierStandIn],
 ];
 
+const OCTET = /(?:25[0-5]|2[0-4]\d|[01]?\d?\d)/.source;
+
+/** An address may follow a letter, a dot or an escape such as `%40`. In a longer run of octets it is the last four. */
 const ADDRESSES: readonly Rule[] = [
   [
     /(?<!(?<!%[\da-f])[\da-z])(?:[\da-f]{1,4}|(?=::))(?:(?::|%3a)[\da-f]{0,5}){2,40}(?:(?:\.\d{1,3}){3})?/,
     colonSeparated,
   ],
-  [/(?<!(?<!%[\da-f])\d)(?:(?:25[0-5]|2[0-4]\d|[01]?\d?\d)\.){3}(?:25[0-5]|2[0-4]\d|[01]?\d?\d)(?!\d)/, dottedQuad],
+  [new RegExp(String.raw`(?<!(?<!%[\da-f])\d)(?:${OCTET}\.){3}${OCTET}(?!\d|\.${OCTET}(?!\d))`), dottedQuad],
   // As host names and Call-IDs spell them.
   [/(?<!\d[-_]?)\d{1,3}(?:(?:-\d{1,3}){3}|(?:_\d{1,3}){3})(?![-_]?\d)/, dottedQuad],
 ];
@@ -92,7 +97,6 @@ const BARE_VALUES: readonly Rule[] = [
   [/20[0-3]\d(?:0[1-9]|1[0-2])[0-3]\d(?:[0-2]\d[0-5]\d[0-5]\d)?(?![\da-f])/, kept],
   // A cell id starts with MCC and MNC (TS 24.229 7.2A.4.3).
   [/\b\d{5}[\da-f]{8,28}\b/, identifierStandIn],
-  after(/\b(?:cell|access point) /, /(?=[a-f]*\d)[\da-f]{6,}\b/, identifierStandIn),
   [/\d{7,}/, numberStandIn],
 ];
 

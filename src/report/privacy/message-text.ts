@@ -1,5 +1,6 @@
 /** Redacts a SIP message line by line, so that a requirement's `messageLine` still points at the same line. */
 
+import type { MessageReport } from "../model.js";
 import { redactAroundCounters, redactProduct, redactText } from "./identities.js";
 import { MASK } from "./secrets.js";
 
@@ -14,7 +15,7 @@ const COUNTER_LINE = /^(?:[tb]=|a=(?:rtpmap|fmtp):|(?:Content-Length|Timestamp|M
 /** Hex or base64 that can hold a number: RFC 7433 and RFC 8224. */
 const ENCODED_HEADER = /^((?:User-to-User|Identity|y)[ \t]*:[ \t]*).+/i;
 
-export function redactMessageText(text: string): string {
+export function redactMessageText({ text, cut }: MessageReport): string {
   const boundaries = [...text.matchAll(/\bboundary\s*=\s*"?([^";\r\n]+)/gi)].map(([, name]) => `--${name?.trim()}`);
   let type: string | undefined;
   let isInBody = false;
@@ -31,6 +32,8 @@ export function redactMessageText(text: string): string {
     } else {
       type = /^(?:Content-Type|c)[ \t]*:[ \t]*(.+)/i.exec(line)?.[1] ?? type;
     }
+    // No pattern knows half a value.
+    if (cut && end === "") return line.replace(/^([\w-]+[:= ])?.+/s, `$1${WITHHELD}`);
     return redactLine(line) + end;
   });
 }

@@ -67,7 +67,8 @@ export class Redactor {
       ...message,
       ...this.ends(message),
       label: this.text(message.label),
-      text: redactMessageText(message.text),
+      cseq: redactAroundCounters(message.cseq),
+      text: redactMessageText(message),
     };
   }
 

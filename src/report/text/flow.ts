@@ -22,6 +22,7 @@ import {
   formatNumber,
   formatSpan,
   formatTime,
+  hasProcedure,
   plural,
   SIDE_NAMES,
   titleOf,
@@ -35,8 +36,8 @@ const DETAIL_ROW = { indent: 18, column: 10 };
 /** Of the changes, findings and streams of one call, without --verbose. */
 const ITEMS_SHOWN = 8;
 
-export function flowBlock(page: Page, flow: FlowReport, place: Place | undefined, verbose: boolean): string {
-  const heading = [place && `#${place.number}`, formatTime(flow.start, flow.clock), titleOf(flow), formatSpan(flow)];
+export function flowBlock(page: Page, flow: FlowReport, { number }: Place, verbose: boolean): string {
+  const heading = [number > 0 && `#${number}`, formatTime(flow.start, flow.clock), titleOf(flow), formatSpan(flow)];
   return [
     page.heading(heading.filter(Boolean).join("  ")),
     page.row("UE", phoneOf(flow), ROW),
@@ -44,12 +45,12 @@ export function flowBlock(page: Page, flow: FlowReport, place: Place | undefined
     ...diagnosisRows(page, flow, verbose ? Number.POSITIVE_INFINITY : ITEMS_SHOWN),
     ...caveatsOf(flow).map((caveat) => page.row("note", caveat, ROW)),
     ...flow.cases.map((item) => caseRows(page, item, flow, verbose)),
-    isUnrecognised(flow) ? page.row("note", "no case was recognised in this flow", ROW) : "",
+    isUnrecognised(flow) ? page.row("note", "no TS 34.229 case was recognised", ROW) : "",
   ].join("");
 }
 
-function isUnrecognised({ ims, cases, kind }: FlowReport): boolean {
-  return ims && cases.length === 0 && kind !== "other";
+function isUnrecognised(flow: FlowReport): boolean {
+  return flow.ims && flow.kind !== "other" && !hasProcedure(flow);
 }
 
 function phoneOf({ ue, ims, access, accessAssumed, cell, userAgent }: FlowReport): string {

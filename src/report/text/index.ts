@@ -17,7 +17,7 @@ export const renderText: Renderer = function* (report, options) {
   const [onlyInput] = report.inputs.length === 1 ? report.inputs : [];
 
   let current: string | undefined;
-  const block = (flow: FlowReport, place: Place | undefined): string => {
+  const block = (flow: FlowReport, place: Place): string => {
     if (flow.input === current) return flowBlock(page, flow, place, verbose);
     const input = inputs.get(flow.input);
     const gap = current === undefined ? "" : "\n";

@@ -67,16 +67,8 @@ function figureRows(page: Page, report: StreamedReport, overview: Overview): str
   const isCutShort = overview.listed().length < overview.count;
   const caveats = isCutShort ? commonestFirst(overview.caveats) : [];
   return [
-    report.inputs.length > 1 ? page.row("inputs", describeInputs(report.inputs), FIGURE_ROW) : "",
     ...runFigures(report, overview).map(([label, value]) => page.row(label, value, FIGURE_ROW)),
     ...cases,
     ...caveats.map(([caveat, flows]) => page.row("note", `in ${plural(flows, "flow")}, ${caveat}`, FIGURE_ROW)),
-  ].filter(Boolean);
-}
-
-function describeInputs(inputs: readonly InputReport[]): string {
-  const total = (figure: "packets" | "messages"): number => inputs.reduce((sum, input) => sum + input[figure], 0);
-  const withoutSip = inputs.filter(({ messages }) => messages === 0).length;
-  const files = plural(inputs.length, "file") + (withoutSip > 0 ? ` (${formatNumber(withoutSip)} without SIP)` : "");
-  return `${files}, ${plural(total("packets"), "packet")}, ${plural(total("messages"), "SIP message")}`;
+  ];
 }
