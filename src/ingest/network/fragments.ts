@@ -12,7 +12,6 @@ import type { Unfinished } from "./waiting.js";
 const LIFETIME = 15;
 /** What holding a piece costs beside its bytes. */
 const PIECE_OVERHEAD = 256;
-const UNKNOWN_LENGTH = 0x20000;
 
 interface Piece extends Origin {
   readonly offset: number;
@@ -99,7 +98,9 @@ class Reassembly implements Flow, Unfinished {
   settle(): void {
     if (!this.isAwaited) return;
     this.isSettled = true;
-    this.decode(this.prefix(), this.length, this.pieces);
+    const prefix = this.prefix();
+    // Without its last fragment, all that is sure of its length is that something is missing.
+    this.decode(prefix, Number.isFinite(this.length) ? this.length : prefix.length + 1, this.pieces);
   }
 
   close(): void {
@@ -111,7 +112,7 @@ class Reassembly implements Flow, Unfinished {
   }
 
   private get length(): number {
-    return this.pieces.find((piece) => piece.isLast)?.end ?? UNKNOWN_LENGTH;
+    return this.pieces.find((piece) => piece.isLast)?.end ?? Number.POSITIVE_INFINITY;
   }
 
   /** How far the pieces go from the start without a gap. */

@@ -84,12 +84,14 @@ export class SctpDirection implements Flow, Unfinished {
     const message = mayComplete ? this.messageFrom(first) : [];
     const last = message.at(-1);
     if (last && last.flags & ENDING && !last.isCut) {
-      for (const index of message.keys()) chunks.delete(first + index);
+      for (const [index, { bytes }] of message.entries()) {
+        chunks.delete(first + index);
+        this.heldBytes -= bytes.length;
+      }
       this.deliver(message, false);
     }
-    if (chunks.size === 0) this.heldBytes = 0;
-    else if (chunks.size > MOST_CHUNKS || this.heldBytes > 2 * LIMITS.messageBytes) this.giveUp();
-    else network.waiting.add(this, network.clock);
+    if (chunks.size > MOST_CHUNKS || this.heldBytes > 2 * LIMITS.messageBytes) this.giveUp();
+    else if (chunks.size > 0) network.waiting.add(this, network.clock);
   }
 
   preview(): string {

@@ -75,12 +75,7 @@ export class Tally {
         "TLS packet",
         "could not be read; if SIP is inside, decrypt it in Wireshark and use File > Export PDUs",
       ],
-      [
-        "compressed",
-        this.compressed,
-        "message",
-        "in SigComp or compressed WebSocket could not be read; turn the compression off",
-      ],
+      ["compressed", this.compressed, "message", "in SigComp could not be read; turn the compression off"],
       [
         "snap-length",
         this.snapped,

@@ -69,7 +69,7 @@ export class Association implements Flow {
     this.expires = network.clock + IDLE_SECONDS;
     const sequence = i32(outer.bytes, at + 4);
     const isWhole = end <= outer.captured;
-    const packet = this.open(outer, at + 8, end, this.cipher) ?? this.openWithOtherKeys(outer, at + 8, end);
+    const packet = this.isWorthTrying(isWhole) ? this.openWithAnyKey(outer, at + 8, end) : undefined;
     if (!packet) {
       // Of a cut packet there is no telling, and its cause has a notice of its own.
       if (isWhole || outer.captured - at > 100) network.tally.encryptedEsp++;
@@ -110,10 +110,17 @@ export class Association implements Flow {
     return true;
   }
 
-  private openWithOtherKeys(outer: Packet, at: number, end: number): Packet | undefined {
+  private isWorthTrying(isWhole: boolean): boolean {
+    const { version } = this.network.keys;
+    if (this.keysVersion !== version) [this.keysVersion, this.failures] = [version, 0];
+    // That a cut packet cannot be read says nothing about the next.
+    return !isWhole || ++this.failures <= ATTEMPTS || this.failures % ATTEMPTS === 0 || this.layout.isConfirmed;
+  }
+
+  private openWithAnyKey(outer: Packet, at: number, end: number): Packet | undefined {
+    const usual = this.open(outer, at, end, this.cipher);
+    if (usual) return usual;
     const { keys } = this.network;
-    if (this.keysVersion !== keys.version) [this.keysVersion, this.failures] = [keys.version, 0];
-    if (this.failures++ > ATTEMPTS && this.failures % ATTEMPTS !== 0) return undefined;
     const wasConfirmed = this.layout.isConfirmed;
     this.layout.isConfirmed = false;
     for (const cipher of [...keys.candidates(outer.src.address, outer.dst.address, this.spi), NULL_CIPHER]) {

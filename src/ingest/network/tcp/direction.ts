@@ -21,6 +21,9 @@ const COPY_SECONDS = 2;
 const PROBE_BYTES = 8192;
 /** A smaller segment counts as this much, because each makes us look at all of them again. */
 const SMALLEST_PROBE = 16;
+/** After so much without SIP, only the start of each segment is looked at. */
+const BULK_BYTES = 1 << 16;
+const GLANCE = 64;
 /** An acknowledgement or a segment further off than this belongs to another connection. */
 const FARTHEST = 1 << 24;
 const SIPS_PORT = 5061;
@@ -147,7 +150,7 @@ export class TcpDirection implements Flow {
   private isWorthHolding({ bytes, captured }: Packet, position: number, start: number): boolean {
     if (this.carried !== undefined) return false;
     if (this.reassembly) return true;
-    const carried = recognise(bytes, start, captured);
+    const carried = recognise(bytes, start, this.probed > BULK_BYTES ? Math.min(captured, start + GLANCE) : captured);
     if (carried === "tls") this.carried = carried;
     if (carried !== undefined) return carried !== "tls";
     const isAheadOfStart = position > (this.progress.origin ?? position);
