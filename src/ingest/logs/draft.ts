@@ -47,6 +47,10 @@ export class Draft {
     return this.missing.size === 0;
   }
 
+  get hasAnyMandatoryHeader(): boolean {
+    return this.missing.size < MANDATORY_HEADERS.length;
+  }
+
   get endsWithZeroLength(): boolean {
     return this.contentLength === 0 && this.lastHeader === "content-length";
   }
@@ -108,7 +112,8 @@ export class Draft {
 
   private resumes(line: Line): boolean {
     if (this.inBody) return this.bodyKind !== "sdp" || isSdpLine(line.text);
-    return isHeaderLine(line.text) || (isBlankLine(line) && this.contentLength !== undefined);
+    const endsHead = isBlankLine(line) || BODY_OPENING.test(line.text);
+    return isHeaderLine(line.text) || (endsHead && this.contentLength !== undefined);
   }
 
   private addToHead(line: Line): boolean {

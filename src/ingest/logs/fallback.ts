@@ -9,6 +9,8 @@ import { Scanner } from "./scanner.js";
 
 /** How JSON and syslog write a line end within one line. */
 const ESCAPED_LINE_END = /\\r\\n|#015#012|\^M(?:\^J|$)/g;
+/** Its text column breaks a message into lines of 16 bytes. */
+const HEX_DUMP = /^\s{0,8}(?:0x)?[\da-f]{4,8}:? {1,2}(?:[\da-f]{2} ?){8}/;
 /** A logger's line may announce the message that follows it this closely. */
 const ANNOUNCEMENT_LINES = 3;
 
@@ -18,16 +20,24 @@ export class Fallback {
     onDraft: (draft, ending, lead) => this.deliver(draft, ending, lead),
   });
   private timedLine: Line | undefined;
+  private mention: Line | undefined;
 
   constructor(private readonly log: Log) {}
 
   read(line: Line): void {
+    if (HEX_DUMP.test(line.text)) return;
     if (line.text.includes("SIP/2.0") && /(?:\\r\\n|#015#012)[A-Za-z]/.test(line.text)) this.readEscaped(line);
     else this.readPlain(line);
   }
 
   finish(ending: Ending): void {
     this.scanner.finish(ending);
+    this.countMention();
+  }
+
+  private countMention(): void {
+    if (this.mention) this.log.losses.count("message-unread", this.mention.number);
+    this.mention = undefined;
   }
 
   private readPlain(line: Line): void {
@@ -43,8 +53,10 @@ export class Fallback {
   }
 
   private deliver(draft: Draft, ending: Ending, lead: string): void {
-    // Start lines are quoted in all kinds of text.
-    if (draft.head.length === 1) this.log.losses.count("message-unread", draft.startLine.number);
+    // A start line alone is a loss, unless it only announces its message, as in `tcpdump -A`.
+    if (this.mention?.text === draft.startLine.text) this.mention = undefined;
+    this.countMention();
+    if (!draft.hasAnyMandatoryHeader) this.mention = draft.startLine;
     else this.log.message(draft, ending, { format: "sip-text", stamp: this.stampOf(draft, lead), hop: undefined });
   }
 

@@ -1,8 +1,8 @@
 /** Bytes in, numbered lines out. */
 
 import { TextDecoder } from "node:util";
+import { LIMITS } from "../limits.js";
 import { encodingOf, HEAD_BYTES } from "./encoding.js";
-import { MAX_SIP_MESSAGE_BYTES } from "./limits.js";
 
 export interface Line {
   /** One character per byte, without the line end, NULs and colour codes. */
@@ -101,7 +101,7 @@ export class LineSplitter {
       start = end + 1;
     }
     this.rest += text.slice(start);
-    if (this.rest.length <= MAX_SIP_MESSAGE_BYTES) return;
+    if (this.rest.length <= LIMITS.messageBytes) return;
     this.hand(this.rest, false, true);
     this.rest = "";
   }

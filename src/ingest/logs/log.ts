@@ -1,11 +1,11 @@
 /** What the readers of one log share: its clock, the way out for messages, and the count of what was lost. */
 
 import { parseSip } from "../../sip/parse.js";
+import { LIMITS } from "../limits.js";
 import type { InputSummary, Sighting } from "../types.js";
 import { Clock, type Stamp } from "./clock.js";
 import type { Draft } from "./draft.js";
 import { type Hop, sightingOf } from "./hop.js";
-import { MAX_SIP_MESSAGE_BYTES } from "./limits.js";
 import type { Line } from "./lines.js";
 import { Losses } from "./losses.js";
 import { Parties } from "./parties.js";
@@ -37,7 +37,7 @@ export class Log {
 
   message(draft: Draft, ending: Ending, envelope: Envelope): void {
     const line = draft.startLine.number;
-    if (draft.bytes > MAX_SIP_MESSAGE_BYTES) {
+    if (draft.bytes > LIMITS.messageBytes) {
       this.losses.count("message-too-large", line);
       return;
     }

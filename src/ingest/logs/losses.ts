@@ -1,11 +1,11 @@
 /** Counts what a log did not show, and words it as notices. */
 
+import { LIMITS, megabytes } from "../limits.js";
 import type { InputSummary, Notice } from "../types.js";
-import { MAX_SIP_MESSAGE_BYTES } from "./limits.js";
 
 /** What is counted, and what became of it. */
 const LOSSES = {
-  "message-too-large": ["SIP message", `passed the limit of ${MAX_SIP_MESSAGE_BYTES} bytes and went unread`],
+  "message-too-large": ["SIP message", `passed the limit of ${megabytes(LIMITS.messageBytes)} and went unread`],
   "log-ends-early": ["SIP message", "broke off at the end of the file; export the log again to its end"],
   "message-cut": ["SIP message", "may not be whole in the log; what the log does not show is not judged"],
   "lines-obscured": ["SIP message", "had lines that are masked, shortened, wrapped or binary; those cannot fail"],

@@ -4,6 +4,8 @@ import { unpadded } from "./lines.js";
 import { isHeaderLine } from "./start-line.js";
 
 const TOKENS = /[A-Za-z0-9]+|[ \t]+|[^A-Za-z0-9 \t]/g;
+const USUAL_HEADER =
+  /^(?:[a-z]|[a-z]+-[a-z-]+|via|from|to|cseq|route|contact|accept|allow|supported|require|expires|authorization|server|date|event|reason)\s*:/i;
 const LONGEST_PREFIX = 400;
 
 /** The quoting and indent of a pasted line. */
@@ -26,11 +28,14 @@ export class Prefix {
   /** As much of what stood before the start line as also stands before the header on `next`. */
   static shared(beforeStartLine: string, next: string): Prefix | undefined {
     const tokens = beforeStartLine.slice(0, LONGEST_PREFIX).match(TOKENS) ?? [];
+    // After a part of the prefix, `Name:` may as well be another writer's tag.
+    const isHeader = (text: string, count: number): boolean =>
+      isHeaderLine(text) && (count === tokens.length || USUAL_HEADER.test(text));
     for (let count = matchTokens(tokens, next).count; count > 0; count--) {
       const prefix = new Prefix(tokens.slice(0, count));
-      if (isHeaderLine(prefix.strip(next) ?? "")) return prefix;
+      if (isHeader(prefix.strip(next) ?? "", count)) return prefix;
     }
-    return isHeaderLine(next) ? Prefix.NONE : undefined;
+    return isHeader(next, 0) ? Prefix.NONE : undefined;
   }
 
   /** Undefined for a line that has another prefix, and so another writer. */

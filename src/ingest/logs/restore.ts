@@ -2,7 +2,7 @@
 
 import type { Evidence } from "../../sip/message.js";
 import type { Draft } from "./draft.js";
-import { isBlankLine, type Line, withoutTrailingBlanks } from "./lines.js";
+import { type Line, withoutTrailingBlanks } from "./lines.js";
 import { glued, isBodyLine, isHeadLine, isMasked, tidied, unwrapped, widthOf } from "./mend.js";
 import { isSdpLine } from "./start-line.js";
 
@@ -24,6 +24,8 @@ interface Body {
 }
 
 const CRLF = "\r\n";
+/** Undefined stands for each line's own. */
+const ANY_END = [CRLF, undefined, "\n"];
 const NO_BODY: Body = { lines: [], text: "" };
 /** Trimmed white space can account for this many bytes; a lost line cannot. */
 const TRIMMED_BYTES = 4;
@@ -61,21 +63,15 @@ function asCounted(draft: Draft, ending: Ending): Restored | undefined {
 function asMended(draft: Draft, ending: Ending): Restored {
   const { declaredBytes, contentLength } = draft;
   const width = widthOf([...draft.head, ...draft.body]);
-  const bodyLines = (proven: boolean): readonly Line[] => {
-    if (draft.bodyKind !== "sdp") return draft.body;
-    return unwrapped(draft.body, isBodyLine, width, proven).map(tidied);
-  };
-  const fitting = [draft.body, draft.body.map(tidied), bodyLines(true), glued(draft.body)]
-    .map((lines) => (lines.every(belongsTo(draft)) ? fitted(draft, lines, contentLength ?? -1) : undefined))
-    .find(Boolean);
-  const body = fitting ?? withoutSurplus(draft, bodyLines);
+  const body = fittingBody(draft, width) ?? unfittingBody(draft, width);
 
   const headLines = (proven: boolean): Line[] => unwrapped(draft.head, isHeadLine, width, proven).map(tidied);
   const deficit = (declaredBytes ?? 0) - joined(headLines(true), CRLF).length - CRLF.length - body.text.length;
   const head = headLines(declaredBytes !== undefined && deficit === 0);
   const tolerance = TRIMMED_BYTES + uncertainBytes([...head, ...body.lines]);
   const lacksBytes = deficit > tolerance + BYTES_PER_MASK * head.filter(isMasked).length;
-  const cut = ending === "cut" || draft.elided || lacksBytes || lacksTail(draft, body, ending);
+  const lacksTail = contentLength ? lacksBody(draft, body, ending) : lacksHeaders(draft, deficit, ending);
+  const cut = ending === "cut" || draft.elided || lacksBytes || lacksTail;
 
   const isDoubtful = body.text.length !== (contentLength ?? 0) || body.lines.some(isMasked);
   const text = joined(head, CRLF) + CRLF + body.text;
@@ -85,50 +81,55 @@ function asMended(draft: Draft, ending: Ending): Restored {
   return { text: text.replace(/(?:\r\n){1,2}$/, ""), evidence };
 }
 
-function belongsTo(draft: Draft): (line: Line) => boolean {
-  return (line) => draft.bodyKind !== "sdp" || isBlankLine(line) || isSdpLine(line.text);
+/** The body as shown, or mended, if that makes it as long as Content-Length says. */
+function fittingBody(draft: Draft, width: number): Body | undefined {
+  const { body, contentLength = -1 } = draft;
+  const asShown = [body, body.map(tidied)].map((lines) => ({ lines, ends: ANY_END }));
+  const rejoined = draft.bodyKind === "sdp" ? [unwrapped(body, isBodyLine, width, true).map(tidied), glued(body)] : [];
+  // The more readings are tried, the likelier it is that one fits by chance.
+  for (const { lines, ends } of [...asShown, ...rejoined.map((lines) => ({ lines, ends: [CRLF] }))]) {
+    const fitting = fitted(draft, lines, contentLength, ends);
+    if (fitting && (draft.bodyKind !== "sdp" || fitting.lines.every(({ text }) => isBodyLine(text)))) return fitting;
+  }
+  return undefined;
 }
 
-/** A body that matches Content-Length only without what follows it, or not at all. */
-function withoutSurplus(draft: Draft, bodyLines: (proven: boolean) => readonly Line[]): Body {
-  const isSdp = draft.bodyKind === "sdp";
-  const sdpEnd = (lines: readonly Line[]): number => lines.findLastIndex((line) => isSdpLine(line.text)) + 1;
-  for (const candidate of isSdp ? [draft.body, bodyLines(true)] : []) {
-    const lines = candidate.slice(0, sdpEnd(candidate));
-    const body = fitted(draft, lines, draft.contentLength ?? -1);
-    if (body) return body;
+function unfittingBody(draft: Draft, width: number): Body {
+  if (draft.bodyKind !== "sdp") {
+    const lines = withoutTrailingBlanks(draft.body);
+    return { lines, text: joined(lines, CRLF, draft.bodyKind === "binary") };
   }
-  const all = bodyLines(false);
-  const lines = isSdp ? all.slice(0, sdpEnd(all)) : withoutTrailingBlanks(all);
-  const text = joined(lines, CRLF, draft.bodyKind === "binary");
+  const all = unwrapped(draft.body, isBodyLine, width, false).map(tidied);
+  const lines = all.slice(0, all.findLastIndex((line) => isSdpLine(line.text)) + 1);
+  const text = joined(lines, CRLF);
   // A few bytes short, it may be the last line that lost them.
-  const isShort = isSdp && text.length < (draft.contentLength ?? 0);
+  const isShort = text.length < (draft.contentLength ?? 0);
   return { text, lines: lines.map((line) => (isShort && line === lines.at(-1) ? { ...line, obscured: true } : line)) };
 }
 
-/** Whether the message itself shows that it stops early. */
-function lacksTail(draft: Draft, body: Body, ending: Ending): boolean {
-  const { contentLength } = draft;
-  if (contentLength) {
-    // A log that describes a body instead of showing it says nothing about its length.
-    if (ending !== "file" && draft.body.some((line) => line.obscured)) return false;
-    const stopsInMidLine = body.lines.length === 0 || body.lines.at(-1)?.end === "";
-    return contentLength - body.text.length > (stopsInMidLine ? 0 : TRIMMED_BYTES + uncertainBytes(body.lines));
-  }
-  if (draft.declaredBytes !== undefined && contentLength === undefined) return draft.bytes < draft.declaredBytes;
-  if (draft.declaredBytes !== undefined) return !draft.inBody && !draft.endsWithZeroLength;
-  if (contentLength === undefined) return true;
-  // Pastes drop the closing empty line, and most senders put Content-Length last.
+function lacksBody(draft: Draft, body: Body, ending: Ending): boolean {
+  // A log that describes a body instead of showing it says nothing about its length.
+  if (ending !== "file" && draft.bodyKind !== "sdp" && draft.body.some((line) => line.obscured)) return false;
+  const stopsInMidLine = body.lines.length === 0 || body.lines.at(-1)?.end === "";
+  const tolerance = stopsInMidLine ? 0 : TRIMMED_BYTES + uncertainBytes(body.lines);
+  return (draft.contentLength ?? 0) - body.text.length > tolerance;
+}
+
+/** An empty line proves little: pastes drop the message's own, and add others. Most senders end on Content-Length. */
+function lacksHeaders(draft: Draft, deficit: number, ending: Ending): boolean {
+  if (draft.declaredBytes !== undefined && deficit <= 0) return false;
+  if (draft.contentLength === undefined) return true;
   if (ending === "file" && !draft.inBody) return !(draft.endsWithZeroLength && draft.hasMandatoryHeaders);
   return !(draft.endsWithZeroLength || draft.hasMandatoryHeaders);
 }
 
 /** The first lines, if under one kind of line end they come to exactly `bytes`. The last may have had no end. */
-function fitted(draft: Draft, lines: readonly Line[], bytes: number): Body | undefined {
+function fitted(draft: Draft, lines: readonly Line[], bytes: number, ends = ANY_END): Body | undefined {
   if (bytes === 0) return lines.some((line) => isSdpLine(line.text)) ? undefined : NO_BODY;
   const isBinary = draft.bodyKind === "binary";
   const sdpLines = draft.bodyKind === "sdp" ? lines.findLastIndex((line) => isSdpLine(line.text)) : -1;
-  for (const end of [CRLF, undefined, "\n"]) {
+  if (draft.bodyKind === "sdp" && sdpLines < 0) return undefined;
+  for (const end of ends) {
     let length = 0;
     for (const [index, line] of lines.entries()) {
       const withoutEnd = length + (isBinary ? line.raw : line.text).length;

@@ -1,7 +1,7 @@
 /** Finds the messages in a run of lines. Every format that shows messages line by line feeds one of these. */
 
+import { LIMITS } from "../limits.js";
 import { Draft } from "./draft.js";
-import { MAX_SIP_MESSAGE_BYTES } from "./limits.js";
 import { isBlankLine, type Line, lineOf, withText } from "./lines.js";
 import { Prefix } from "./prefix.js";
 import type { Ending } from "./restore.js";
@@ -17,7 +17,7 @@ export interface ScanOptions {
 }
 
 /** How many lines may stand between a start line and its first header. */
-const LONGEST_GAP = 3;
+const LONGEST_GAP = 8;
 
 export class Scanner {
   private draft: Draft | undefined;
@@ -42,7 +42,7 @@ export class Scanner {
     const { draft } = this;
     if (!draft) return this.begin(line);
     if (this.prefix ? this.extend(draft, this.prefix, line) : this.learnPrefix(draft, line)) {
-      if (this.draft && this.draft.bytes > MAX_SIP_MESSAGE_BYTES) this.finish("cut");
+      if (this.draft && this.draft.bytes > LIMITS.messageBytes) this.finish("cut");
       return true;
     }
     this.finish("record");

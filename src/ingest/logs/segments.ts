@@ -1,6 +1,6 @@
 /** Puts together the messages of one direction, for logs that show packets rather than messages. */
 
-import { MAX_SIP_MESSAGE_BYTES } from "./limits.js";
+import { LIMITS } from "../limits.js";
 import { type Line, lineOf } from "./lines.js";
 import type { Envelope, Log } from "./log.js";
 import type { Ending } from "./restore.js";
@@ -23,7 +23,8 @@ export class SegmentStream {
       onDraft: (draft, ending, lead) => {
         // Bytes before the start line are a tunnel's headers, and the log shows only the tunnel's ends.
         const { format, stamp } = this.envelope;
-        log.message(draft, ending, lead === "" ? this.envelope : { format, stamp, hop: undefined });
+        if (lead === "") log.message(draft, ending, this.envelope);
+        else log.message(draft, ending === "closed" ? "record" : ending, { format, stamp, hop: undefined });
       },
     });
   }
@@ -39,7 +40,7 @@ export class SegmentStream {
       const { partial } = this;
       const line = partial ? lineOf(partial.raw + next.raw, partial.number, next.end) : next;
       this.partial = undefined;
-      if (index < lines.length - 1 || line.raw.length > MAX_SIP_MESSAGE_BYTES) this.read(line);
+      if (index < lines.length - 1 || line.raw.length > LIMITS.messageBytes) this.read(line);
       else if (line.raw !== "") this.partial = line;
     }
   }

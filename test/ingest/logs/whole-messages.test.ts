@@ -80,7 +80,7 @@ describe.each(WHOLE_FORMATS)("%s", (format) => {
     for (let length = 0; length < whole.length; length += 3) {
       for (const tail of ["", "\n\nthat is all I have\n"]) {
         for (const [index, message] of read(
-          tail ? lf(whole.slice(0, length)) + tail : whole.slice(0, length),
+          tail ? whole.slice(0, length).replaceAll("\r", "") + tail : whole.slice(0, length),
         ).messages.entries()) {
           // Within the last line, a few lost bytes cannot be told from trimmed white space.
           const payload = payloads[index];

@@ -1,10 +1,10 @@
 /** Wireshark's Follow Stream, as `tshark -z follow` writes it: ascii, raw, hex and yaml. */
 
+import { LIMITS } from "../../limits.js";
 import type { Endpoint } from "../../types.js";
 import type { Stamp } from "../clock.js";
 import type { Format, LogRecord } from "../format.js";
 import { between, named, parseSocket, socket } from "../hop.js";
-import { MAX_SIP_MESSAGE_BYTES } from "../limits.js";
 import { isBlankLine, type Line, linesOf, unpadded } from "../lines.js";
 import type { Log } from "../log.js";
 import { SegmentStream } from "../segments.js";
@@ -17,11 +17,13 @@ class Conversation {
   constructor(
     private readonly log: Log,
     private readonly protocol?: string,
+    /** Each chunk is one whole datagram. */
+    private readonly isDatagram = false,
   ) {}
 
   chunk(fromNode1: boolean, lines: readonly Line[], bytes: number | undefined, stamp?: Stamp): void {
     const [src, dst] = fromNode1 ? [this.nodes[1], this.nodes[0]] : this.nodes;
-    const isDatagram = this.protocol === "udp";
+    const { isDatagram } = this;
     const envelope = { format: "follow-stream", stamp, hop: between(src, dst, this.protocol) };
     const stream =
       this.streams.get(fromNode1) ?? new SegmentStream(this.log, { ...envelope, ...(isDatagram && { bytes }) });
@@ -52,7 +54,7 @@ export const followStream: Format = {
   opener: /^Follow: (\w+),(ascii|utf-8|raw|hex)$/,
   reader: (log) => ({
     open: ([, protocol, mode]) => {
-      const conversation = new Conversation(log, protocol);
+      const conversation = new Conversation(log, protocol, protocol === "udp" && mode !== "hex");
       const chunks = (mode === "raw" || mode === "hex" ? hexChunks : textChunks)(conversation);
       let isClosed = false;
       return {
@@ -96,7 +98,7 @@ function textChunks(conversation: Conversation): ChunkReader {
       } else if (chunk) {
         chunk.lines.push(line);
         chunk.seen += line.text.length + 2;
-        if (chunk.seen <= 2 * MAX_SIP_MESSAGE_BYTES) return;
+        if (chunk.seen <= 2 * LIMITS.messageBytes) return;
         conversation.chunk(chunk.fromNode1, [...chunk.lines, ...linesOf("", line.number)], undefined);
         chunk = { ...chunk, lines: [], seen: 0 };
       }
@@ -122,7 +124,7 @@ function hexChunks(conversation: Conversation): ChunkReader {
       if (run?.fromNode1 !== fromNode1) flush();
       run ??= { fromNode1, line: line.number, hex: "" };
       run.hex += hex;
-      if (!isDump || hex.length < 32 || run.hex.length > MAX_SIP_MESSAGE_BYTES) flush();
+      if (!isDump || hex.length < 32 || run.hex.length > LIMITS.messageBytes) flush();
     },
   };
 }
@@ -145,7 +147,7 @@ function yamlRecord(log: Log): LogRecord {
   return {
     read: (line) => {
       const text = line.text.trim();
-      if (data && /^[A-Za-z\d+/=]*$/.test(text) && data.base64.length <= 2 * MAX_SIP_MESSAGE_BYTES) {
+      if (data && /^[A-Za-z\d+/=]*$/.test(text) && data.base64.length <= 2 * LIMITS.messageBytes) {
         data.base64 += text;
         return true;
       }

@@ -1,7 +1,8 @@
 /** The payload of one packet as ngrep prints it. */
 
+import { LIMITS } from "../../limits.js";
 import type { LogRecord } from "../format.js";
-import { isBlankLine, type Line, lineOf, unpadded, withoutTrailingBlanks } from "../lines.js";
+import { type Line, lineOf, unpadded, withoutTrailingBlanks } from "../lines.js";
 
 export interface Packet {
   /** As under `-W byline`. The last has no end: it is empty if the packet ends with one. */
@@ -11,27 +12,29 @@ export interface Packet {
 
 /** A hash stands for each packet seen. */
 const AFTER_PACKET = /^(?:#+|#*exit|\d+ received, \d+ (?:dropped|matched))\s*$/;
-/** Twice the largest IP packet: one byte can take a line of its own. */
-const LONGEST_PACKET = 2 * 65536;
-/** Without `-W byline`, CRLF is two dots, like any two in a value. What follows tells them apart. */
-const DOTTED_LINE_END = /\.\.(?=[A-Za-z][\w-]{0,60}:|[a-z]=|\.\.|--|<|[A-Z]{3,9} (?:sips?|tel):|SIP\/2\.0 |$)/;
 
-export function packetRecord(onPacket: (packet: Packet) => void): LogRecord {
+const WIDEST_TERMINAL = 400;
+/** Without `-W byline`, CRLF is two dots, like any two in a value. What follows tells them apart. */
+const LINE_START = /(?=[A-Za-z][\w-]{0,60}:|[a-z]=|\.\.|--|<|[A-Z]{3,9} (?:sips?|tel):|SIP\/2\.0 |[\w-]{0,60}$)/.source;
+/** The first dot may be in the packet before. */
+const DOTTED_LINE_END = new RegExp(`\\.\\.${LINE_START}|^\\.${LINE_START}`, "g");
+
+export function packetRecord(isExcerpt: boolean, onPacket: (packet: Packet) => void): LogRecord {
   const lines: Line[] = [];
   let bytes = 0;
   let hasHashes = false;
   return {
     read: (line) => {
       hasHashes = AFTER_PACKET.test(line.text);
-      bytes += line.text.length + 1;
-      if (hasHashes || bytes > LONGEST_PACKET) return false;
+      if (hasHashes || bytes > LIMITS.messageBytes) return false;
+      bytes += line.text.length + 2;
       lines.push(line);
       return true;
     },
     close: (ending) => {
       // With `-q`, an empty line stands in place of the hashes.
       if (!hasHashes && ending === "record" && lines.at(-1)?.text === "") lines.pop();
-      onPacket({ lines: isWrapped(lines) ? byLine(lines) : withOpenEnd(lines), ending });
+      onPacket({ lines: isWrapped(lines) ? byLine(lines) : withOpenEnd(lines, isExcerpt), ending });
     },
   };
 }
@@ -43,22 +46,23 @@ function isWrapped(lines: readonly Line[]): boolean {
 
 function byLine(lines: readonly Line[]): Line[] {
   const shown = withoutTrailingBlanks(lines);
-  const width = shown.reduce((most, line) => Math.max(most, line.text.length), 0);
+  // An editor may have trimmed a space at which a line was wrapped.
+  const width = Math.min(shown[0]?.text.length ?? 0, WIDEST_TERMINAL);
   const text = unpadded(shown.map((line) => line.text.padEnd(width).slice(2)).join(""));
-  const pieces = text.split(DOTTED_LINE_END);
-  return pieces.map((piece, index) => lineOf(index < pieces.length - 1 ? `${piece}.` : piece, shown[0]?.number ?? 0));
+  const pieces = text.replace(DOTTED_LINE_END, (dots) => `${dots.slice(1)}\n`).split("\n");
+  return pieces.map((piece) => lineOf(piece, shown[0]?.number ?? 0));
 }
 
 /** Puts back the empty last line, which a paste may have lost, or takes away those that it added. */
-function withOpenEnd(lines: readonly Line[]): Line[] {
+function withOpenEnd(lines: readonly Line[], isExcerpt: boolean): Line[] {
   const shown = withoutTrailingBlanks(lines);
   const last = shown.at(-1);
   if (!last) return [...lines];
-  const isEnded = lines.slice(shown.length).some(isBlankLine) || (isLineWithCarriageReturn(last) && shown.length > 1);
+  const isEnded = shown.length < lines.length || (isExcerpt && looksEnded(last));
   return isEnded ? [...shown, lineOf("", last.number, "")] : shown;
 }
 
-/** The dot of an address or of `SIP/2.` is followed by more in the next segment. */
-function isLineWithCarriageReturn({ text }: Line): boolean {
-  return /^(?:Content-Length: *\d+|l: *\d+|a=[a-z]*(?:time:\d+|recv|only|active))?\.$/i.test(unpadded(text));
+/** A last dot can also be that of an address, which goes on in the next segment. */
+function looksEnded({ text }: Line): boolean {
+  return /^(?:(?:Content-Length|l): *\d+|[ab]=.*)?\.$/i.test(unpadded(text));
 }

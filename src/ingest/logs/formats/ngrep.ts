@@ -51,7 +51,7 @@ class NgrepReader implements FormatReader {
     const hop = between(src, dst, { U: "UDP", T: "TCP" }[protocol]);
     const envelope = { format: "ngrep", stamp: this.log.clock.read(time), hop };
     const hosts = [src.address, dst.address].sort().join(" ");
-    return packetRecord((packet) => {
+    return packetRecord(!this.hasBanner, (packet) => {
       // An ICMP error quotes a message that was already shown.
       if (protocol === "I") return;
       if (id === undefined) this.assemble((datagram) => datagram.hosts === hosts);

@@ -9,7 +9,7 @@ export interface Item {
   readonly children: Item[];
 }
 
-const TRUNCATION_MARK = /^\[truncated\]\s*|^([^:]{0,80}?) ?\[(?:truncated|\xe2\x80\xa6)\] ?/;
+const TRUNCATION_MARK = /^([^:]{0,80}?) ?\[(?:truncated|\xe2\x80\xa6)\] ?/;
 const SDP_ITEM = /^[^:]{0,80}? \(([a-z])\):(?: (.*))?$/;
 const DEEPEST = 32;
 const LITERAL_CRLF = "\\r\\n";
@@ -99,7 +99,8 @@ function sdpLines(item: Item): Line[] {
   const text = untruncated(item);
   const [, type, value = ""] = SDP_ITEM.exec(text) ?? [];
   if (type) return [completed(item, `${type}=${value || (type === "s" ? " " : "")}`)];
-  return [{ ...shown(item, text.replace(/^(?:Unknown|Invalid line): /, "")), obscured: true }];
+  const unknown = /^(?:Unknown|Invalid line): (.*)/.exec(text)?.[1];
+  return unknown === undefined ? [] : [{ ...shown(item, unknown), obscured: true }];
 }
 
 function described(items: readonly Item[], depth: number): string {

@@ -1,10 +1,10 @@
 /** Wireshark's packet dissection as text: `tshark -V`, `tshark -O sip`, or a copy from the details pane. */
 
+import { LIMITS } from "../../limits.js";
 import type { Stamp } from "../clock.js";
 import { Draft } from "../draft.js";
 import type { Format, FormatReader, LogRecord } from "../format.js";
 import { between, socket } from "../hop.js";
-import { MAX_SIP_MESSAGE_BYTES } from "../limits.js";
 import { isBlankLine, type Line, unpadded } from "../lines.js";
 import type { Envelope, Log } from "../log.js";
 import { type Item, messageLines } from "./tshark-tree.js";
@@ -19,7 +19,7 @@ const TRANSPORTS: Readonly<Record<string, string>> = {
   "Stream Control Transmission": "SCTP",
 };
 /** The tree is several times the size of the message. */
-const LARGEST_TREE = 4 * MAX_SIP_MESSAGE_BYTES;
+const LARGEST_TREE = 4 * LIMITS.messageBytes;
 
 export const tshark: Format = {
   opener: new RegExp(`${LAYER.source}|${SUMMARY.source}`),
@@ -123,7 +123,7 @@ class Tree implements LogRecord {
     }
     const text = unpadded(line.text).trimStart();
     // A truncated item stands one column further in.
-    const indent = line.text.search(/\S/) - (text.startsWith("[truncated]") ? 1 : 0);
+    const indent = line.text.search(/\S/) - (/^\[(?:truncated|\xe2\x80\xa6)\]/.test(text) ? 1 : 0);
     if (indent <= 0 && !(this.isBare && /^Message (?:Header|Body)/.test(text))) return false;
     this.bytes += text.length;
     if (this.bytes > LARGEST_TREE) return true;

@@ -151,7 +151,7 @@ function follows(line: Summary, uplink: boolean, group: Group): boolean {
 
 /** A re-INVITE goes to the peer's Contact, not to a dialled number. */
 function isReinvited(call: Group, line: Summary, uplink: boolean): boolean {
-  if (call.state !== "confirmed" || !follows(line, uplink, call)) return false;
+  if (line.rings || call.state !== "confirmed" || !follows(line, uplink, call)) return false;
   return !(uplink && line.method && /^(?:tel|urn):|user=phone/.test(line.detail) && (line.cseqNumber ?? 1) === 1);
 }
 

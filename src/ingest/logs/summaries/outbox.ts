@@ -17,6 +17,7 @@ const WAITING_BYTES = 16 << 20;
 /** What an entry costs beyond its text. */
 const ENTRY_BYTES = 500;
 const KEYS_KEPT = 50_000;
+const LOOKAHEAD = 16;
 const MOST_SIMS = 16;
 /** Two parts of a log may be in different time zones, which are all whole quarters of an hour apart. */
 const ZONE_SECONDS = 900;
@@ -55,7 +56,11 @@ export class Outbox {
     const entries = this.waiting.filter((entry) => "sip" in entry || !this.isEchoed(entry));
     this.waiting = [];
     this.waitingBytes = 0;
-    const placed = entries.map((entry) => ("sip" in entry ? entry : this.place(entry)));
+    const placed = entries.map((entry, index) =>
+      "sip" in entry
+        ? entry
+        : this.place({ ...entry, rings: rings(entry, entries.slice(index + 1, index + LOOKAHEAD)) }),
+    );
     // The real Call-ID of each group that the log also shows whole, and those that it shows with holes.
     const shown = new Map<string, string>();
     for (const entry of placed) if ("twin" in entry && entry.twin !== undefined) shown.set(entry.callId, entry.twin);
@@ -101,6 +106,17 @@ export class Outbox {
     this.losses.count("summary-only", line);
     this.emit(summary.isSelection ? provingNoAbsence(sighting) : sighting);
   }
+}
+
+function rings(invite: Summary, later: readonly (Sighting | Summary)[]): boolean {
+  if (invite.method !== "INVITE") return false;
+  const next = later.find(
+    (line) =>
+      !("sip" in line) &&
+      line.sim === invite.sim &&
+      (line.uplink === invite.uplink ? line.method === "ACK" || line.method === "INVITE" : line.status === 180),
+  );
+  return next !== undefined && "status" in next && next.status === 180;
 }
 
 function provingNoAbsence(sighting: Sighting): Sighting {

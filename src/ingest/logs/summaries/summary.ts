@@ -23,6 +23,8 @@ export interface Summary extends SummaryStart {
   readonly callId?: string | undefined;
   /** RCS has a registration and sessions of its own. */
   readonly isRcs?: boolean;
+  /** The next lines answer this INVITE with 180, which no re-INVITE gets. */
+  readonly rings?: boolean;
   /** Another line, which says more, may be about the same message. */
   readonly isEcho?: boolean;
   /** The log reports only some kinds of message, so it proves no absence. */

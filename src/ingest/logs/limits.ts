@@ -1,1 +1,0 @@
-export const MAX_SIP_MESSAGE_BYTES = 1 << 20;
