@@ -38,7 +38,7 @@ export function audioName(story: Story, side: Side, type = "audio"): string {
   return `${side === "ue" ? "uplink" : "downlink"} ${type}`;
 }
 
-export interface Statistics {
+interface Statistics {
   readonly frame: number;
   readonly sent: number | undefined;
   readonly received: number | undefined;

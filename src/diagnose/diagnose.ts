@@ -1,7 +1,7 @@
 /** The post-mortem of one call. docs/post-mortem.md lists its causes and findings. */
 
 import type { Flow, Message, Side } from "../correlate/flow.js";
-import type { RtpCounters } from "../correlate/media/types.js";
+import type { FlowMedia, RtpCounters } from "../correlate/media/types.js";
 import { isSuccess } from "../correlate/queries.js";
 import { formatHostPort } from "../sip/host.js";
 import { lastPacket, SIDES } from "./audio.js";
@@ -10,7 +10,7 @@ import type { Ending } from "./causes/ending.js";
 import { refusedCall } from "./causes/refusal.js";
 import { releasedCall } from "./causes/release.js";
 import { openCall, pendingCall } from "./causes/unreleased.js";
-import type { Diagnosis, MediaStream } from "./diagnosis.js";
+import type { Diagnosis, MediaStream, Outcome } from "./diagnosis.js";
 import { amrOfferFindings } from "./findings/amr-offers.js";
 import { continuityFindings } from "./findings/continuity.js";
 import { lossFindings } from "./findings/loss.js";
@@ -28,15 +28,19 @@ export function diagnose(flow: Flow): Diagnosis | undefined {
   const story = tellStory(flow);
   const last = story.messages.at(-1);
   if (!last) return undefined;
-  const ending = endingOf(story, last);
-  const { outcome, code, text, side, certainty, evidence } = ending;
+  const { outcome, code, text, side, certainty, evidence } = endingOf(story, last);
+  const { timeToRinging, timeToAnswer, duration } = timingsOf(story, outcome);
+  const { cell, timeline } = timelineOf(story);
   return {
     outcome,
     cause: { code, text: phrase(`${text}.`), side: sideOf(story, side), certainty, frames: framesOf(evidence) },
     findings: FINDERS.flatMap((find) => find(story)),
-    ...timingsOf(story, ending),
-    ...timelineOf(story),
-    media: SIDES.flatMap((sender) => flow.media?.[sender].rtp.map((stream) => describeStream(sender, stream)) ?? []),
+    timeToRinging,
+    timeToAnswer,
+    duration,
+    cell,
+    timeline,
+    media: flow.media ? describeMedia(flow.media) : [],
   };
 }
 
@@ -49,7 +53,7 @@ function endingOf(story: Story, last: Message): Ending {
 }
 
 /** Set-up times run from the first INVITE, as the caller also waits through challenges and redirections. */
-function timingsOf(story: Story, { outcome }: Ending): Pick<Diagnosis, "timeToRinging" | "timeToAnswer" | "duration"> {
+function timingsOf(story: Story, outcome: Outcome): Pick<Diagnosis, "timeToRinging" | "timeToAnswer" | "duration"> {
   const { flow, ringing, answer, release, hasClock } = story;
   const span = (from: { time: number } | undefined, to: { time: number } | undefined): number | null =>
     hasClock && from && to ? microseconds(Math.max(to.time - from.time, 0)) : null;
@@ -63,6 +67,10 @@ function timingsOf(story: Story, { outcome }: Ending): Pick<Diagnosis, "timeToRi
     timeToAnswer: span(invite, answered),
     duration: span(answered, release?.message ?? lastMedia),
   };
+}
+
+function describeMedia(media: FlowMedia): MediaStream[] {
+  return SIDES.flatMap((sender) => media[sender].rtp.map((stream) => describeStream(sender, stream)));
 }
 
 function describeStream(sender: Side, stream: RtpCounters): MediaStream {

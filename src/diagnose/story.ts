@@ -74,10 +74,9 @@ export function watchedAfter(story: Story, moment: { time: number }): number {
 
 /** Whether the input shows that it lacks a request, or may, after `from` and up to `to`. It might have held an offer. */
 export function mayLackRequest({ flow }: Story, from: Message, to?: Message): boolean {
-  return flow.gaps.some(({ shownBy, missing }) => {
-    const isTrace = missing === "request" || shownBy.sip.method === "ACK";
-    return isTrace && shownBy.index > from.index && (!to || shownBy.index <= to.index);
-  });
+  return flow.gaps.some(
+    ({ shownBy, sign }) => sign !== "unanswered" && shownBy.index > from.index && (!to || shownBy.index <= to.index),
+  );
 }
 
 function responsesToUnseenInvite({ messages }: Flow): Message[] {

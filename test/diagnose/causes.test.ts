@@ -4,7 +4,7 @@ import { talk } from "../../traces/kit/rtp.js";
 import { AMR_WB, EVS } from "../../traces/kit/sdp.js";
 import { FAILURES, giveUp, goOn, reason, repeat } from "../../traces/scenarios/failures.js";
 import { dial, moCall, moRinging, mtCall, mtRinging } from "../../traces/scenarios/setup.js";
-import { codes, diagnosed, isMedia, play, verdict } from "./support.js";
+import { codes, diagnosed, isMedia, play, verdict, without } from "./support.js";
 
 /** Outcome, certainty and side; and the start line of a message that the cause must cite. */
 const CAUSES = {
@@ -92,6 +92,9 @@ describe("a refusal", () => {
     [408, 32, "failed callee-unreachable likely"],
     [504, 20, "failed callee-unreachable likely"],
     [488, 1, "failed no-common-codec likely"],
+    [302, 1, "failed redirected shown"],
+    [420, 1, "failed extension-mismatch shown"],
+    [422, 1, "failed session-interval-too-small shown"],
     [407, 1, "failed authentication-failed shown"],
     [499, 1, "failed refused shown"],
   ])("%i after %f s", async (status, wait, expected) => {
@@ -116,6 +119,49 @@ describe("a refusal", () => {
     });
     expect(verdict(call)).toBe("failed bearer-not-set-up likely ue");
   });
+});
+
+describe("a set-up that is given up", () => {
+  it.each([
+    ['SIP;cause=200;text="Call completed elsewhere"', true, "cancelled answered-elsewhere"],
+    ["RELEASE_CAUSE;cause=6", true, "cancelled no-answer"],
+    ["RELEASE_CAUSE;cause=6", false, "failed setup-timeout"],
+    ["RELEASE_CAUSE;cause=3", true, "failed bearer-released-ringing"],
+    ["RELEASE_CAUSE;cause=3", false, "failed precondition-failure"],
+    ["Q.850;cause=41", false, "failed setup-aborted"],
+  ])("with %s (ringing: %s)", async (value, rings, expected) => {
+    const call = await diagnosed((phone) => {
+      const call = new Call(phone);
+      giveUp(call, rings ? moRinging(call) : dial(call, {}, undefined), reason(value));
+    });
+    expect(verdict(call)).toBe(`${expected} shown ue`);
+  });
+});
+
+describe("a set-up whose end is not in the input", () => {
+  const ringing = (seconds) => (phone) => {
+    moRinging(new Call(phone));
+    goOn(phone, seconds);
+  };
+
+  it("has failed only once no proxy would still wait", async () => {
+    expect((await diagnosed(ringing(100))).outcome).toBe("unfinished");
+    expect(verdict(await diagnosed(ringing(200)))).toBe("failed no-final-response unknown unknown");
+  });
+
+  it("has failed if a refusal is acknowledged", async () => {
+    const call = await diagnosed(without(play(FAILURES.busy), /^SIP.2.0 486/));
+    expect(verdict(call)).toBe("failed refusal-not-captured unknown unknown");
+  });
+});
+
+it("a call whose answer has no offered codec is dropped", async () => {
+  const call = await diagnosed((phone) => {
+    const call = new Call(phone);
+    call.conclude(dial(call, {}, undefined), 200, { body: call.sdp.network.next({ formats: [EVS] }) });
+    call.release("ue");
+  });
+  expect(verdict(call)).toBe("dropped no-common-codec likely network");
 });
 
 describe("a request within the call", () => {

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { Call } from "../../traces/kit/call.js";
 import { SUMMARY_LOGS, toLog } from "../../traces/kit/logs/index.js";
-import { talk } from "../../traces/kit/rtp.js";
+import { speakersOf, talk } from "../../traces/kit/rtp.js";
 import { AMR, AMR_WB } from "../../traces/kit/sdp.js";
 import { toCapture } from "../../traces/kit/wire/index.js";
 import { changeToAmr } from "../../traces/scenarios/core.js";
@@ -61,6 +61,20 @@ describe("a capture with holes", () => {
     expect(codes(call)).toEqual(["ue-silent", "missing-from-input"]);
   });
 
+  it("that may lack an offer of hold is not one-way", async () => {
+    const trace = play((phone) => {
+      const call = moCall(phone);
+      const speakers = speakersOf(call);
+      talk(call, 1, speakers);
+      const body = (side, direction) => ({ body: call.sdp[side].next({ formats: [AMR_WB], direction }) });
+      call.respond(call.request("ue", "UPDATE", body("ue", "sendonly")), 200, body("network", "recvonly"));
+      talk(call, 8, speakers.slice(0, 1));
+      call.release("ue");
+    });
+    // Only the BYE's CSeq shows that the UPDATE is missing.
+    expect(codes(await diagnosed(without(trace, /a=(send|recv)only/)))).toEqual([]);
+  });
+
   it("names the ACK that it lacks", async () => {
     const call = await diagnosed(without(MO, /^ACK/));
     expect(call.outcome).toBe("completed");
@@ -107,6 +121,11 @@ describe("a log", () => {
     expect(await logged(MO, format)).toMatchObject({ outcome: "completed", findings: [] });
     expect(verdict(await logged(play(FAILURES.busy), format))).toBe("rejected busy shown network");
     expect((await logged(play(FAILURES["caller-cancelled"]), format)).outcome).toBe("cancelled");
+  });
+
+  it("in summaries cannot be sure that a release was normal", async () => {
+    const { cause } = await logged(play(FAILURES["bearer-lost"]), "samsung");
+    expect(cause).toMatchObject({ certainty: "likely", text: expect.stringContaining("cannot show whether") });
   });
 
   it("without times has no timings, and cites lines", async () => {

@@ -1,7 +1,9 @@
 /** Addresses as packets hold them, so that the packet path needs no strings. */
 
+import { i32 } from "../../ingest/network/bytes.js";
+import { formatAddress } from "../../ingest/network/endpoints.js";
 import type { Datagram } from "../../ingest/types.js";
-import { formatIpv6, ipVersion, ipv6Groups } from "../../sip/host.js";
+import { ipVersion, ipv6Groups } from "../../sip/host.js";
 import type { Socket } from "./types.js";
 
 /** Undefined for a host name. */
@@ -11,10 +13,9 @@ export function addressBytes(host: string): Buffer | undefined {
   return groups && Buffer.from(groups.flatMap((group) => [group >> 8, group & 0xff]));
 }
 
-/** Compares from the end, where the addresses of one network differ. */
 export function isAddressAt(address: Buffer, bytes: Buffer, at: number, length: number): boolean {
   if (address.length !== length) return false;
-  for (let i = length - 1; i >= 0; i--) if (address[i] !== bytes[at + i]) return false;
+  for (let i = 0; i < length; i++) if (address[i] !== bytes[at + i]) return false;
   return true;
 }
 
@@ -22,37 +23,37 @@ export function isAddressAt(address: Buffer, bytes: Buffer, at: number, length: 
 export class Path {
   readonly src: Socket;
   readonly dst: Socket;
-  private readonly srcBytes: Buffer;
-  private readonly dstBytes: Buffer;
+  /** Both addresses, in words of 32 bits taken from each in turn. */
+  private readonly words: Int32Array;
 
   constructor({ bytes, addressLength, srcAddressAt, dstAddressAt, srcPort, dstPort }: Datagram) {
-    this.srcBytes = Buffer.from(bytes.subarray(srcAddressAt, srcAddressAt + addressLength));
-    this.dstBytes = Buffer.from(bytes.subarray(dstAddressAt, dstAddressAt + addressLength));
-    this.src = { address: addressText(this.srcBytes), port: srcPort };
-    this.dst = { address: addressText(this.dstBytes), port: dstPort };
-  }
-
-  carries(datagram: Datagram): boolean {
-    const { bytes, addressLength } = datagram;
-    return (
-      datagram.srcPort === this.src.port &&
-      datagram.dstPort === this.dst.port &&
-      isAddressAt(this.srcBytes, bytes, datagram.srcAddressAt, addressLength) &&
-      isAddressAt(this.dstBytes, bytes, datagram.dstAddressAt, addressLength)
+    this.src = { address: formatAddress(bytes, srcAddressAt, addressLength), port: srcPort };
+    this.dst = { address: formatAddress(bytes, dstAddressAt, addressLength), port: dstPort };
+    this.words = new Int32Array(addressLength / 2).map((_, word) =>
+      i32(bytes, (word % 2 === 0 ? srcAddressAt : dstAddressAt) + (word >> 1) * 4),
     );
   }
+
+  carries({ bytes, addressLength, srcAddressAt, dstAddressAt, srcPort, dstPort }: Datagram): boolean {
+    const { words } = this;
+    if (srcPort !== this.src.port || dstPort !== this.dst.port || addressLength !== words.length * 2) return false;
+    const view = viewOf(bytes);
+    for (let at = 0, word = 0; at < addressLength; at += 4, word += 2) {
+      if (view.getInt32(srcAddressAt + at) !== words[word]) return false;
+      if (view.getInt32(dstAddressAt + at) !== words[word + 1]) return false;
+    }
+    return true;
+  }
 }
 
-function addressText(bytes: Buffer): string {
-  if (bytes.length === 4) return bytes.join(".");
-  return formatIpv6(Array.from({ length: 8 }, (_, group) => bytes.readUInt16BE(group * 2)));
-}
+let viewed: Buffer = Buffer.alloc(0);
+let view: DataView = new DataView(viewed.buffer);
 
-/** Big-endian, and without the argument checks that make Buffer's own readers slow. */
-export function uint16(bytes: Buffer, at: number): number {
-  return ((bytes[at] ?? 0) << 8) | (bytes[at + 1] ?? 0);
-}
-
-export function int32(bytes: Buffer, at: number): number {
-  return (uint16(bytes, at) << 16) | uint16(bytes, at + 2);
+/** Nearly all packets come in one and the same buffer. */
+function viewOf(bytes: Buffer): DataView {
+  if (bytes !== viewed) {
+    viewed = bytes;
+    view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  }
+  return view;
 }

@@ -3,33 +3,36 @@
  * but only under the right one do the frames that the table lists add up to its size.
  */
 
-import { uint16 } from "./address.js";
+import { u8, u16 } from "../../ingest/network/bytes.js";
 
 /** In the result of `readAmr`, bit N stands for mode N, and these for the packings that fit. */
 export const BANDWIDTH_EFFICIENT = 1 << 9;
 export const OCTET_ALIGNED = 1 << 10;
 
-const UNUSED = Number.NaN;
+const UNUSED = -1;
 
 export interface AmrCodec {
   readonly speechModes: number;
   /** By frame type: the speech modes, then comfort noise; 14 and 15 carry nothing (TS 26.101, TS 26.201). */
-  readonly bits: readonly number[];
+  readonly bits: Int16Array;
 }
 
 export const AMR_CODECS: ReadonlyMap<string, AmrCodec> = new Map([
-  ["AMR", { speechModes: 8, bits: [95, 103, 118, 134, 148, 159, 204, 244, 39, ...Array(6).fill(UNUSED), 0] }],
-  [
-    "AMR-WB",
-    { speechModes: 9, bits: [132, 177, 253, 285, 317, 365, 397, 461, 477, 40, ...Array(4).fill(UNUSED), 0, 0] },
-  ],
+  ["AMR", amrCodec([95, 103, 118, 134, 148, 159, 204, 244], 39)],
+  ["AMR-WB", amrCodec([132, 177, 253, 285, 317, 365, 397, 461, 477], 40)],
 ]);
+
+function amrCodec(speech: readonly number[], comfortNoise: number): AmrCodec {
+  const bits = new Int16Array(16).fill(UNUSED).fill(0, 14);
+  bits.set([...speech, comfortNoise]);
+  return { speechModes: speech.length, bits };
+}
 
 /** The payload has `length` bytes on the wire, of which `bytes[start..end)` were captured. 0 if neither packing fits. */
 export function readAmr(codec: AmrCodec, bytes: Buffer, start: number, end: number, length: number): number {
   const efficient = readPacking(codec, bytes, start, end, length, BANDWIDTH_EFFICIENT);
   // The octet-aligned header ends in four zero bits.
-  if (((bytes[start] ?? 0) & 0x0f) !== 0) return efficient;
+  if ((u8(bytes, start) & 0x0f) !== 0) return efficient;
   const aligned = readPacking(codec, bytes, start, end, length, OCTET_ALIGNED);
   const isContradictory = efficient !== 0 && aligned !== 0 && (efficient ^ aligned) % BANDWIDTH_EFFICIENT !== 0;
   return isContradictory ? 0 : efficient | aligned;
@@ -49,10 +52,10 @@ function readPacking(
   let modes = 0;
   for (let hasMore = true; hasMore; position += isAligned ? 8 : 6) {
     if (start + ((position + 5) >> 3) >= end) return 0;
-    const entry = (uint16(bytes, start + (position >> 3)) >> (11 - (position & 7))) & 0x1f;
+    const entry = (u16(bytes, start + (position >> 3)) >> (11 - (position & 7))) & 0x1f;
     const frameType = entry & 0x0f;
     const bits = codec.bits[frameType] ?? UNUSED;
-    if (Number.isNaN(bits)) return 0;
+    if (bits === UNUSED) return 0;
     speechBits += isAligned ? (bits + 7) & ~7 : bits;
     if (frameType < codec.speechModes) modes |= 1 << frameType;
     hasMore = entry > 0x0f;

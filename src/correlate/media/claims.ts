@@ -1,5 +1,6 @@
 /** Which calls a packet belongs to, going by the sockets that their descriptions announced. */
 
+import { u8 } from "../../ingest/network/bytes.js";
 import type { Datagram, Sighting } from "../../ingest/types.js";
 import type { MediaSection } from "../../sip/sdp.js";
 import { addressBytes, isAddressAt } from "./address.js";
@@ -79,6 +80,6 @@ function hopOf({ src, dst }: Sighting): string {
 /** Many phones use the same port, so the address goes into the key. */
 function keyOf(bytes: Buffer, at: number, length: number, port: number): number {
   let key = port;
-  for (let i = 0; i < length; i++) key = (Math.imul(key, 257) + (bytes[at + i] ?? 0)) | 0;
+  for (let i = 0; i < length; i++) key = (Math.imul(key, 257) + u8(bytes, at + i)) | 0;
   return key;
 }

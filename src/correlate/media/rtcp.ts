@@ -1,7 +1,8 @@
 /** Reads sender and receiver reports (RFC 3550 6.4): what the ends themselves say they sent and got. */
 
+import { i32, u8, u16 } from "../../ingest/network/bytes.js";
 import type { Datagram } from "../../ingest/types.js";
-import { int32, Path, uint16 } from "./address.js";
+import { Path } from "./address.js";
 import type { RtpStream } from "./rtp-stream.js";
 import type { Moment, RtcpCounters } from "./types.js";
 
@@ -13,7 +14,7 @@ const LEAD = 25;
 
 /** RFC 5761 4. */
 export function isRtcp({ bytes, start }: Datagram): boolean {
-  const type = bytes[start + 1] ?? 0;
+  const type = u8(bytes, start + 1);
   return type >= 192 && type <= 223;
 }
 
@@ -36,27 +37,27 @@ export class RtcpStream extends Path implements RtcpCounters {
     const { bytes, start, end, frame, time } = datagram;
     this.lastTime = time;
     if (this.isEncrypted) return;
-    for (let at = start, next = at; at + 8 <= end && (bytes[at] ?? 0) >> 6 === 2; at = next) {
-      next = at + 4 + uint16(bytes, at + 2) * 4;
+    for (let at = start, next = at; at + 8 <= end && u8(bytes, at) >> 6 === 2; at = next) {
+      next = at + 4 + u16(bytes, at + 2) * 4;
       const type = bytes[at + 1];
       const limit = Math.min(next, end);
       if (type !== SENDER_REPORT && type !== RECEIVER_REPORT) continue;
-      if (type === SENDER_REPORT && at + 28 <= limit && int32(bytes, at + 20) !== this.packetsSent) {
-        this.packetsSent = int32(bytes, at + 20);
+      if (type === SENDER_REPORT && at + 28 <= limit && i32(bytes, at + 20) !== this.packetsSent) {
+        this.packetsSent = i32(bytes, at + 20);
         this.sending = { frame, time };
       }
       let block = at + (type === SENDER_REPORT ? 28 : 8);
-      for (let count = (bytes[at] ?? 0) & 0x1f; count > 0 && block + BLOCK <= limit; count--, block += BLOCK) {
+      for (let count = u8(bytes, at) & 0x1f; count > 0 && block + BLOCK <= limit; count--, block += BLOCK) {
         this.readBlock(datagram, block, streams);
       }
     }
   }
 
   private readBlock({ bytes, frame, time }: Datagram, at: number, streams: readonly RtpStream[]): void {
-    const highest = int32(bytes, at + 8);
+    const highest = i32(bytes, at + 8);
     // Some phones send an empty block before they have received anything.
     if (highest === 0) return;
-    const ssrc = int32(bytes, at);
+    const ssrc = i32(bytes, at);
     const reported = streams.filter((stream) => stream.ssrc === ssrc && stream.dst.address === this.src.address);
     if (reported.every((stream) => stream.sequence.stepTo(highest) > LEAD)) this.receivingUnseen = { frame, time };
     // Duplicates can make the count negative.

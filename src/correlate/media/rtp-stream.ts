@@ -1,7 +1,8 @@
 /** The counters of one RTP stream. `count` runs for every packet, and allocates only when the payload changes kind. */
 
+import { i32, u8, u16 } from "../../ingest/network/bytes.js";
 import type { Datagram } from "../../ingest/types.js";
-import { int32, Path, uint16 } from "./address.js";
+import { Path } from "./address.js";
 import { type AmrCodec, readAmr } from "./amr.js";
 import { SequenceCounter } from "./sequence.js";
 import type { ReceptionReport, RtpCounters, Span, Usage } from "./types.js";
@@ -31,8 +32,9 @@ export class RtpStream extends Path implements RtpCounters {
   readonly sequence: SequenceCounter;
   readonly firstFrame: number;
   readonly firstTime: number;
-  lastFrame: number;
-  lastTime: number;
+  // Numbers from the start: in a field that was ever undefined, the engine boxes each fraction anew.
+  lastFrame = 0;
+  lastTime = 0;
   maxJitter = 0;
   readonly longestGap: Mutable<Span>;
   readonly usages: Mutable<Usage>[] = [];
@@ -50,7 +52,7 @@ export class RtpStream extends Path implements RtpCounters {
   /** Of the last packet that went into the jitter. */
   private clockRate = 0;
   private timestamp = 0;
-  private arrival: number;
+  private arrival = 0;
 
   constructor(
     first: Datagram,
@@ -61,7 +63,7 @@ export class RtpStream extends Path implements RtpCounters {
     const { frame, time } = first;
     this.ssrc = ssrcOf(first);
     this.firstFrame = this.lastFrame = frame;
-    this.firstTime = this.lastTime = this.arrival = time;
+    this.firstTime = this.lastTime = time;
     this.longestGap = { firstFrame: frame, firstTime: time, lastFrame: frame, lastTime: time };
     this.sequence = new SequenceCounter(type === "audio" ? MAX_AUDIO_RATE : MAX_VIDEO_RATE);
   }
@@ -76,9 +78,9 @@ export class RtpStream extends Path implements RtpCounters {
 
   count(datagram: Datagram): void {
     const { bytes, start, frame, time } = datagram;
-    const timestamp = int32(bytes, start + 4);
+    const timestamp = i32(bytes, start + 4);
     const elapsed = time - this.lastTime;
-    if (!this.sequence.count(uint16(bytes, start + 2), timestamp, elapsed)) return;
+    if (!this.sequence.count(u16(bytes, start + 2), timestamp, elapsed)) return;
 
     const gap = this.longestGap;
     if (elapsed > gap.lastTime - gap.firstTime) {
@@ -100,7 +102,7 @@ export class RtpStream extends Path implements RtpCounters {
   }
 
   private countUsage(datagram: Datagram): void {
-    const payloadType = (datagram.bytes[datagram.start + 1] ?? 0) & 0x7f;
+    const payloadType = u8(datagram.bytes, datagram.start + 1) & 0x7f;
     if (payloadType !== this.payloadType) {
       this.payloadType = payloadType;
       this.format = this.formatOf(payloadType);
@@ -157,16 +159,16 @@ export class RtpStream extends Path implements RtpCounters {
 
 /** Signed, which keeps it a small integer for the engine. */
 export function ssrcOf({ bytes, start }: Datagram): number {
-  return int32(bytes, start + 8);
+  return i32(bytes, start + 8);
 }
 
 /** Steps over the CSRCs, the extension and the padding (RFC 3550 5.1, 5.3.1). */
 function readAmrPayload(codec: AmrCodec, { bytes, start, end, length }: Datagram): number {
-  const flags = bytes[start] ?? 0;
+  const flags = u8(bytes, start);
   let at = start + RTP_HEADER + (flags & 0x0f) * 4;
-  if (flags & 0x10) at += 4 + uint16(bytes, at + 2) * 4;
+  if (flags & 0x10) at += 4 + u16(bytes, at + 2) * 4;
   const isPadded = (flags & 0x20) !== 0;
   if (isPadded && end - start < length) return 0;
-  const padding = isPadded ? (bytes[end - 1] ?? 0) : 0;
+  const padding = isPadded ? u8(bytes, end - 1) : 0;
   return readAmr(codec, bytes, at, end, start + length - padding - at);
 }

@@ -1,3 +1,4 @@
+import { u8 } from "../../ingest/network/bytes.js";
 import type { Datagram, Sighting } from "../../ingest/types.js";
 import type { MediaSection } from "../../sip/sdp.js";
 import type { Conversation } from "../conversation.js";
@@ -28,7 +29,7 @@ export class MediaTracker {
 
   datagram(datagram: Datagram): void {
     const captured = datagram.end - datagram.start;
-    const version = (datagram.bytes[datagram.start] ?? 0) >> 6;
+    const version = u8(datagram.bytes, datagram.start) >> 6;
     if (version !== 2 || captured < RTCP_HEADER) return;
     if (this.unread.size > 0) this.readDescriptions();
     if (isRtcp(datagram)) {

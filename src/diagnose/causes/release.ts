@@ -28,16 +28,20 @@ export function releasedCall(story: Story, bye: Release): Ending {
   const fault = isByUser || says(reasons, "handover") ? undefined : firstThatFits(FAULTS, story, bye);
   if (fault) return { ...fault, outcome: "dropped" };
 
-  const completed = { outcome: "completed", side: sender, evidence: [message] } as const;
-  const act = sent(story, message);
-  if (says(reasons, "handover")) {
-    const text = `the call likely went on as a circuit-switched one: ${act}`;
-    return { ...completed, code: "handed-over", certainty: "likely", text };
-  }
-  // A Reason may be what the input does not show, or one that we cannot read.
-  const isShown = message.sip.method && message.sip.hasAllHeaders && reasons.every(({ meaning }) => meaning);
-  const text = `the call was ${isShown ? "" : "likely "}released normally: ${act}`;
-  return { ...completed, code: "normal-release", certainty: isShown ? "shown" : "likely", text };
+  const isHandover = says(reasons, "handover");
+  const isUnseen = !message.sip.method || !message.sip.hasAllHeaders;
+  const isShown = !isHandover && !isUnseen && reasons.every(({ meaning }) => meaning);
+  const how = isHandover
+    ? "likely went on as a circuit-switched one"
+    : `was ${isShown ? "" : "likely "}released normally`;
+  return {
+    outcome: "completed",
+    code: isHandover ? "handed-over" : "normal-release",
+    certainty: isShown ? "shown" : "likely",
+    side: sender,
+    text: `the call ${how}: ${sent(story, message)}${isUnseen && reasons.length === 0 ? ", and the input cannot show whether it had a Reason" : ""}`,
+    evidence: [message],
+  };
 }
 
 function bearerLost(story: Story, { reasons, message, sender }: Release): Explanation | undefined {

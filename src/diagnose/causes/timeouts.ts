@@ -60,10 +60,9 @@ export function sessionTimer(story: Story, { reasons, message: bye, sender }: Re
   const interval = parseCount(token);
   const isShown = says(reasons, "session-timer");
   if (!refresh || !interval) {
+    if (!isShown) return undefined;
     const text = `the session timer ran out: ${sent(story, bye)}`;
-    return isShown
-      ? { code: "session-timer-expired", certainty: "shown", side: sender, text, evidence: [bye] }
-      : undefined;
+    return { code: "session-timer-expired", certainty: "shown", side: sender, text, evidence: [bye] };
   }
   const waited = between(story, refresh, bye);
   const isDue = waited >= interval - Math.min(TIMEOUT, interval / 3) - AT_ONCE && waited <= interval + LONG_WAIT;

@@ -40,10 +40,8 @@ function refusedRequests(story: Story): Observation[] {
 }
 
 function absentMessages(story: Story): Observation[] {
-  const { messages } = story.flow;
-  const [first] = messages;
-  // Before its first message the input may simply not have begun.
-  const orphans = messages.filter((message) => message.index > 0 && isReplyToUnseen(story, message));
+  const [first] = story.flow.messages;
+  const orphans = repliesToUnseen(story);
   if (first && story.isOneSided && orphans.length > 0) {
     const text = `the input holds no message from ${who(story, otherSide(first.sender))}, though some were sent: it likely covers one direction only`;
     return [observation("one-direction-only", text, orphans)];
@@ -56,10 +54,12 @@ function absentMessages(story: Story): Observation[] {
   return findings;
 }
 
-function isReplyToUnseen({ flow }: Story, message: Message): boolean {
-  const { sip, request, refersTo } = message;
-  if (!flow.invite && methodOf(message) === "INVITE") return false;
-  return sip.method === undefined ? !request : (sip.method === "ACK" || sip.method === "PRACK") && !refersTo;
+/** What came before the flow's first message is no hole: the input may simply not have begun. */
+function repliesToUnseen({ flow }: Story): Message[] {
+  return flow.gaps
+    .filter(({ sign }) => sign === "orphan")
+    .map(({ shownBy }) => shownBy)
+    .filter((reply) => reply.index > 0 && (flow.invite !== undefined || methodOf(reply) !== "INVITE"));
 }
 
 /** The replies that `side` owed and that the input lacks. */
