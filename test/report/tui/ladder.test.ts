@@ -1,0 +1,90 @@
+import { describe, expect, it } from "vitest";
+import { arrowLabel, layOutLadder, lifelinesOf, markText } from "../../../src/report/ladder.js";
+import { FAILING, flow, message, REFUSED, requirement, step, testCase } from "./fixture.js";
+
+const ids = (requirements) => requirements.map(({ id }) => id);
+
+describe("the ladder", () => {
+  it("draws a missing step after the message that it should follow", () => {
+    const { rungs } = layOutLadder(FAILING);
+    expect(rungs.map((rung) => [arrowLabel(rung), rung.steps.join(), rung.verdict])).toEqual([
+      ["INVITE [offer]", "C.21/2", "pass"],
+      ["200 OK (INVITE)", "", undefined],
+      ["missing: ACK", "C.21/13", "inconclusive"],
+      ["INVITE [offer]", "12.27/14", undefined],
+      ["200 OK (INVITE) [answer]", "12.27/16", "fail"],
+    ]);
+  });
+
+  it("does not take step 1 for step 16, or one case's step for another's", () => {
+    const messages = [message(10, "ue", "INVITE", "1 INVITE"), message(11, "ue", "PRACK", "2 PRACK")];
+    const first = testCase(
+      "A",
+      "pass",
+      [step("A/1", "ue", "INVITE", 0, "pass"), step("A/16", "ue", "PRACK", 1, "pass")],
+      [requirement("A/16/sent", "pass", [])],
+    );
+    const second = testCase(
+      "B",
+      "pass",
+      [step("A/16", "ue", "INVITE", 0, "pass")],
+      [requirement("A/16/x", "pass", [])],
+    );
+    const { rungs } = layOutLadder(flow({ messages, cases: [first, second] }));
+    expect(rungs.map(({ requirements }) => ids(requirements))).toEqual([["A/16/x"], ["A/16/sent"]]);
+  });
+
+  it("ties a requirement without a step to the message of its frame that has its line", () => {
+    const messages = [
+      message(10, "ue", "100 Trying", "1 INVITE"),
+      message(10, "ue", "183 Session Progress", "1 INVITE", { body: ["v=0", "s="] }),
+    ];
+    const requirements = [
+      requirement("rfc/ue/sdp.name", "fail", [10], { messageLine: 5 }),
+      requirement("rfc/ue/sip.ack", "skipped", []),
+    ];
+    const { rungs, unplaced } = layOutLadder(flow({ messages, cases: [testCase("rfc", "fail", [], requirements)] }));
+    expect(rungs.map(({ verdict }) => verdict)).toEqual([undefined, "fail"]);
+    expect(markText(rungs[1]).lines.filter(({ marks }) => marks.length > 0)).toMatchObject([{ text: "s=" }]);
+    expect(ids(unplaced)).toEqual(["rfc/ue/sip.ack"]);
+  });
+
+  it("tells a failure that cites no line, or a line that is not there, above the text", () => {
+    const requirements = [
+      requirement("rfc/ue/a", "fail", [10]),
+      requirement("rfc/ue/b", "fail", [10], { messageLine: 99 }),
+    ];
+    const { rungs } = layOutLadder(flow({ cases: [testCase("rfc", "fail", [], requirements)] }));
+    expect(ids(markText(rungs[0]).general)).toEqual(["rfc/ue/a", "rfc/ue/b"]);
+  });
+
+  it("shows a failure that the baseline lists as known", () => {
+    const known = requirement("A/1/x", "fail", [10], { known: true });
+    const cases = [testCase("A", "fail", [step("A/1", "ue", "INVITE", 0, "fail")], [known])];
+    expect(layOutLadder(flow({ cases })).rungs[0].verdict).toBe("known");
+  });
+
+  it("keeps every requirement of a flow without messages", () => {
+    const { rungs, unplaced } = layOutLadder({ ...FAILING, messages: undefined });
+    expect(rungs).toEqual([]);
+    expect(ids(unplaced).sort()).toEqual(ids(FAILING.cases[0].requirements).sort());
+  });
+
+  it("points at the cause only of a call that went wrong", () => {
+    const causes = (each) => layOutLadder(each).rungs.map(({ isCause }) => isCause);
+    expect(causes(REFUSED)).toEqual([false, true]);
+    expect(causes({ ...REFUSED, outcome: "rejected" })).toEqual([false, false]);
+  });
+
+  it("puts the UE on the left in an MT call too, and names no UE where there is none", () => {
+    expect(lifelinesOf(REFUSED)).toEqual([
+      { name: "UE", address: "192.0.2.10" },
+      { name: "Network", address: "198.51.100.1" },
+    ]);
+    const messages = [message(10, "ue", "INVITE", "1 INVITE", { src: "[2001:db8::1]:5060", dst: "2001:db8::2" })];
+    expect(lifelinesOf(flow({ ue: null, messages }))).toEqual([
+      { name: "Caller", address: "2001:db8::1" },
+      { name: "Callee", address: "2001:db8::2" },
+    ]);
+  });
+});
