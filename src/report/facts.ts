@@ -16,6 +16,7 @@ import {
   kindOf,
   plural,
   SIDE_NAMES,
+  wentWrong,
 } from "./wording.js";
 
 export type Fact = readonly [name: string, value: string];
@@ -44,6 +45,11 @@ export function caseVerdicts({ cases }: FlowReport): { readonly id: string; read
     const ids = cases.filter((result) => caseKind(result) === kind).map(({ id }) => id);
     return [...new Set(ids)].map((id) => ({ id, kind }));
   });
+}
+
+/** The call went wrong, or a requirement failed that the baseline does not list. */
+export function hasFailure({ outcome, cases }: FlowReport): boolean {
+  return wentWrong(outcome) || cases.some((result) => caseKind(result) === "fail");
 }
 
 /** The UE's own number or name. Without a UE, the caller's. */

@@ -112,7 +112,7 @@ function finish({ sender, label, message, steps, requirements }: Draft, flow: Fl
   };
 }
 
-function worstFirst(requirements: readonly RequirementReport[]): RequirementReport[] {
+export function worstFirst(requirements: readonly RequirementReport[]): RequirementReport[] {
   const rank = (requirement: RequirementReport): number => WORST_FIRST.indexOf(problemKind(requirement));
   return requirements.toSorted((a, b) => rank(a) - rank(b));
 }
@@ -152,8 +152,8 @@ export function arrowLabel({ label, message }: Rung): string {
 export function tallyOf({ requirements, steps }: Rung): string {
   const counts: Partial<VerdictCounts> = {};
   for (const { verdict } of requirements) counts[verdict] = (counts[verdict] ?? 0) + 1;
-  const judged = formatCounts(counts) || "no requirements listed";
-  return steps.length > 0 ? `Step ${steps.join(", ")}: ${judged}` : `No step of a case: ${judged}`;
+  const place = steps.length > 0 ? `Step ${steps.join(", ")}` : "Not a step of any case";
+  return requirements.length > 0 ? `${place}: ${formatCounts(counts)}` : place;
 }
 
 /** What was folded into a message, or lost from it. */

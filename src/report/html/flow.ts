@@ -1,10 +1,19 @@
 /** One flow's section: diagnosis, facts, cases, then the ladder beside the selected message. */
 
 import { caseKind, flowFacts, flowTitle, MEDIA_COLUMNS } from "../facts.js";
-import { type Ladder, layOutLadder, type Rung } from "../ladder.js";
+import { type Ladder, layOutLadder, type Rung, worstFirst } from "../ladder.js";
 import type { CaseReport, FlowReport } from "../model.js";
-import { isWorthTelling } from "../repeats.js";
-import { CLOSEST_CAVEAT, caveatsOf, formatCounts, formatTime, plural, SIDE_NAMES, wentWrong } from "../wording.js";
+import { isWorthTelling, problemKind } from "../repeats.js";
+import {
+  CLOSEST_CAVEAT,
+  caveatsOf,
+  formatCounts,
+  formatFrames,
+  formatTime,
+  plural,
+  SIDE_NAMES,
+  wentWrong,
+} from "../wording.js";
 import { Anchors, flowAnchor } from "./anchors.js";
 import { ladderSvg } from "./ladder-svg.js";
 import { badge, type Content, factList, html, type Markup, table } from "./markup.js";
@@ -56,13 +65,14 @@ function media({ media = [] }: FlowReport): Content {
 }
 
 /** A problem links to its place in the marked message; one that has no message is told here in full. */
-function caseBlock(result: CaseReport, { unplaced }: Ladder, { anchors, listsPasses }: MessageContext): Markup {
+function caseBlock(result: CaseReport, { unplaced }: Ladder, { flow, anchors, listsPasses }: MessageContext): Markup {
   const isUnplaced = new Set(unplaced);
-  const problems = result.requirements.filter(isWorthTelling).map((problem) => {
+  const problems = worstFirst(result.requirements.filter(isWorthTelling)).map((problem) => {
     const anchor = anchors.problem(problem);
     if (isUnplaced.has(problem)) return problemBox(problem, anchor, anchors.frames(problem.frames));
     return html`<p class="pointer">
-      ${badge(problem.known ? "known" : problem.verdict)} <a href="#${anchor}"><code>${problem.id}</code></a> ${problem.observed}
+      ${badge(problemKind(problem))} <a href="#${anchor}"><code>${problem.id}</code></a> ${problem.observed}
+      <span class="quiet">${problem.frames.length > 0 && ` · ${formatFrames(problem.frames, flow.unit)}`}</span>
     </p>`;
   });
   const others = listsPasses ? result.requirements.filter((each) => isUnplaced.has(each) && !isWorthTelling(each)) : [];

@@ -5,6 +5,7 @@ import {
   caseVerdicts,
   describeInput,
   formatOutcomes,
+  hasFailure,
   markOf,
   ownNumber,
   runFacts,
@@ -25,6 +26,11 @@ export const FIRST_ROWS = 200;
 export function summarySection(report: StreamedReport, repeats: Repeats<number>): Markup {
   const { verdict, problems, summary, inputs } = report;
   const outcomes = formatOutcomes(summary);
+  const onlyInput = inputs.length === 1 ? inputs[0] : undefined;
+  const read = onlyInput ? [] : inputs.map((input) => [input.path, describeInput(input)]);
+  const notices = inputs.flatMap(({ path, notices }) =>
+    notices.map(({ message }) => html`<p class="callout warn">${!onlyInput && `${path}: `}${message}</p>`),
+  );
   const causes = summary.causes.map(({ code, calls }) => [formatNumber(calls), html`<code>${code}</code>`]);
   const habits = summary.failuresByUserAgent.map(({ userAgent, id, failed, judged }) => [
     userAgent ?? "(none)",
@@ -36,31 +42,26 @@ export function summarySection(report: StreamedReport, repeats: Repeats<number>)
         <p class="quiet">imscheck report</p>
         <h1>${runTitle(report)}</h1>
         <p>${outcomes && `Calls: ${outcomes}. `}Cases: ${formatCounts(summary.cases) || "none recognised"}.</p>
+        ${onlyInput && html`<p class="quiet">${onlyInput.path}: ${describeInput(onlyInput)}</p>`}
       </div>
       <p class="stamp ${verdict}">${markOf(verdict)}</p>
     </header>
     ${problems.map((problem) => html`<p class="callout ${problem.verdict}">${problem.message}</p>`)}
-    ${inputs.flatMap(({ path, notices }) =>
-      notices.map(({ message }) => html`<p class="callout warn">${inputs.length > 1 && `${path}: `}${message}</p>`),
-    )}
+    <div class="notices">${notices}</div>
     ${factList(runFacts(summary), "tiles")}
     ${factList(baselineFacts(report), "facts")}
     <div class="blocks">
       ${table("Failed requirements", ["Requirement", "First observed", "In flows"], repeats.list("fail").map(failureRow))}
       ${table("Commonest causes", ["Calls", "Cause"], causes)}
       ${table("Failed requirements by User-Agent", ["User-Agent", "Requirement", "Flows"], habits)}
-      ${table(
-        "Inputs",
-        ["File", "Read"],
-        inputs.map((input) => [input.path, describeInput(input)]),
-      )}
+      ${table("Inputs", ["File", "Read"], read)}
     </div>`;
 }
 
 function failureRow({ requirement: { id, observed }, flows, variants }: Repeat<number>): Content[] {
   const examples = new Map(variants.flatMap((variant) => variant.examples).map(({ place, frames }) => [place, frames]));
   const shown = [...examples].sort(([a], [b]) => a - b).slice(0, 6);
-  const links = shown.map(([number, frames]) => html`<a href="#${problemAnchor(number, id, frames)}">${number}</a> `);
+  const links = shown.map(([number, frames]) => html`<a href="#${problemAnchor(number, id, frames)}">#${number}</a> `);
   return [
     html`<code>${id}</code>`,
     observed,
@@ -84,7 +85,13 @@ export const TABLE_START = html`<section id="flows">
 export const TABLE_END = html`</tbody></table></div><button id="more" type="button" hidden>Show more</button></section>`;
 
 export function flowRow(flow: FlowReport, number: number): Markup {
-  const classes = [hasProblem(flow) && "has-problem", number > FIRST_ROWS && "beyond"].filter(Boolean).join(" ");
+  const classes = [
+    hasProblem(flow) && "has-problem",
+    hasFailure(flow) ? "fail" : "warn",
+    number > FIRST_ROWS && "beyond",
+  ]
+    .filter(Boolean)
+    .join(" ");
   const verdicts = caseVerdicts(flow).map(({ id, kind }) => [badge(kind, `${id} ${VERDICT_MARKS[kind].word}`), " "]);
   return html`<tr id="row-${number}" class="${classes}" data-search="${searchText(flow)}">
     <td><a href="#${flowAnchor(number)}">${number}</a></td>

@@ -42,7 +42,10 @@ section, .tiles > div, body > .blocks > .block { padding: 12px 16px; border: 1px
 .stamp { padding: 6px 20px; border: 2px solid; border-radius: 8px; color: var(--tone); font-size: 22px; font-weight: 700; }
 .callout, .problem { padding: 7px 12px; border-left: 3px solid var(--tone); border-radius: 0 4px 4px 0; }
 .tiles, .blocks { display: flex; flex-wrap: wrap; gap: 12px; }
-.blocks:empty { display: none; }
+.flow .blocks { column-gap: 36px; }
+.notices { display: grid; gap: 6px; }
+@media screen { .notices, body > .blocks > .block { max-height: 290px; overflow: auto; } }
+.blocks:empty, .notices:empty { display: none; }
 .tiles > div { flex: 1 1 130px; }
 .tiles dd { font-size: 22px; font-weight: 600; }
 .facts { display: flex; flex-wrap: wrap; gap: 6px 28px; }
@@ -58,10 +61,11 @@ td { border-top: 1px solid var(--line); }
 #flows td:is(:nth-child(1), :nth-child(2), :nth-child(3)) { white-space: nowrap; }
 #flows td:is(:nth-child(4), :nth-child(5)) { max-width: 260px; }
 #flows :is(td, th):first-child { padding-left: 10px; }
-#flows .has-problem td:first-child { box-shadow: inset 3px 0 var(--amber); font-weight: 700; }
+#flows .has-problem td:first-child { box-shadow: inset 3px 0 var(--tone); font-weight: 700; }
 .js #flows tbody tr:hover, #flows tr:target { background: var(--hover); cursor: pointer; }
 #filter, button { padding: 5px 10px; border: 1px solid var(--line); border-radius: 6px; background: var(--page); color: inherit; font: inherit; }
 #filter { width: 320px; max-width: 100%; }
+.problem .badge { padding: 0; }
 .case > :not(h4) { margin: 4px 0 0 20px; }
 .problem dl { display: grid; grid-template-columns: max-content 1fr; gap: 0 10px; font-size: 13px; }
 .problem:target { outline: 2px solid var(--tone); outline-offset: -2px; }

@@ -2,9 +2,9 @@
 
 import { setImmediate } from "node:timers/promises";
 import { deflateRawSync, inflateRawSync } from "node:zlib";
-import { caseVerdicts, searchText } from "../facts.js";
+import { caseVerdicts, hasFailure, searchText } from "../facts.js";
 import type { FlowReport, StreamedReport } from "../model.js";
-import { hasProblem, wentWrong } from "../wording.js";
+import { hasProblem } from "../wording.js";
 
 export interface Row {
   /** Without its cases and messages. */
@@ -37,13 +37,12 @@ export async function listRows(
 }
 
 function rowOf(flow: FlowReport, open: Row["open"]): Row {
-  const verdicts = caseVerdicts(flow);
   return {
     flow: { ...flow, cases: [], messages: undefined },
-    verdicts,
+    verdicts: caseVerdicts(flow),
     search: searchText(flow),
     hasProblem: hasProblem(flow),
-    hasFailure: wentWrong(flow.outcome) || verdicts.some(({ kind }) => kind === "fail"),
+    hasFailure: hasFailure(flow),
     open,
   };
 }

@@ -12,7 +12,7 @@ import {
   markOf,
   runFacts,
 } from "../../facts.js";
-import { WORST_FIRST } from "../../ladder.js";
+import { WORST_FIRST, worstFirst } from "../../ladder.js";
 import type { CaseReport, FlowReport, InputReport, StreamedReport } from "../../model.js";
 import { isWorthTelling } from "../../repeats.js";
 import { CLOSEST_CAVEAT, caveatsOf, formatCounts, formatFrames, formatTime, plural } from "../../wording.js";
@@ -99,7 +99,10 @@ function caseLines(result: CaseReport, { unit }: FlowReport, width: number): Lin
     ...wrap([], result.title, width),
     ...wrap([span(`${markOf(kind)}: `, kind)], formatCounts(result.counts), width),
     ...(result.closest ? wrap([span("Note: ", "dim")], CLOSEST_CAVEAT, width) : []),
-    ...result.requirements.filter(isWorthTelling).flatMap((each) => [[], ...requirementLines(each, width, unit)]),
+    ...worstFirst(result.requirements.filter(isWorthTelling)).flatMap((each) => [
+      [],
+      ...requirementLines(each, width, unit),
+    ]),
   ]);
 }
 

@@ -1,0 +1,86 @@
+/** Makes the pictures in docs/images from the bundled drive test: `npx tsx scripts/pictures.ts [CHROMIUM]`. */
+
+import { mkdirSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import type { Browser } from "playwright-core";
+import { VirtualTerminal } from "../bench/virtual-terminal.js";
+import { analyze, type Report } from "../src/index.js";
+import { renderHtml } from "../src/report/html/index.js";
+import { html, type Markup } from "../src/report/html/markup.js";
+import { findProgram } from "../test/support/needs.js";
+import { launchChromium } from "./chromium.js";
+
+const TRACE = "traces/drive-test.pcapng";
+const FOLDER = "docs/images";
+
+const TERMINAL_STYLE = `
+  body { margin: 0 }
+  main { display: inline-block; padding: 12px; background: #14181f; color: #d8dee7; font: 14px/16px "DejaVu Sans Mono", monospace }
+  div { height: 16px; white-space: pre }
+  span { display: inline-block }
+  .sgr1 { font-weight: bold } .sgr2 { color: #8793a3 } .sgr7 { background: #d8dee7; color: #14181f }
+  .sgr31 { color: #ff7b72 } .sgr32 { color: #66d18c } .sgr33 { color: #e8b64c } .sgr35 { color: #c3a1f5 } .sgr36 { color: #62c3f0 }
+`;
+
+/** Which SGR codes each of the closing codes ends (ECMA-48 8.3.117). */
+const ENDS: Readonly<Record<string, RegExp>> = { 22: /^[12]$/, 27: /^7$/, 39: /^3\d$/ };
+
+function coloured(row: string): Markup {
+  let active: string[] = [];
+  // The pieces are text and codes in turn.
+  const spans = row.split(/\p{Cc}\[(\d+)m/u).map((piece, index) => {
+    if (index % 2 === 0) return html`<span class="${active.map((code) => `sgr${code}`).join(" ")}">${piece}</span>`;
+    const ends = ENDS[piece];
+    active = ends ? active.filter((code) => !ends.test(code)) : [...active, piece];
+    return undefined;
+  });
+  return html`<div>${spans}</div>`;
+}
+
+async function drawTerminal(browser: Browser, report: Report): Promise<void> {
+  // Ink's colours are settled as it loads.
+  process.env.FORCE_COLOR = "1";
+  delete process.env.NO_COLOR;
+  const { runTui } = await import("../src/report/tui/index.js");
+  const terminal = new VirtualTerminal(100, Math.min(24, report.flows.length + 10));
+  const running = runTui(async () => report, terminal);
+  const page = await browser.newPage();
+  const shoot = async (name: string): Promise<void> => {
+    await page.setContent(
+      `<style>${TERMINAL_STYLE}</style>${html`<main>${terminal.rows.map(coloured)}</main>`.source}`,
+    );
+    await page.locator("main").screenshot({ path: `${FOLDER}/${name}.png` });
+  };
+
+  await terminal.waitFor("Outcome");
+  await terminal.press("n", "q");
+  await shoot("tui-flows");
+  terminal.resize(144, 32);
+  await terminal.press("\r");
+  await shoot("tui-ladder");
+  await terminal.press("\x03");
+  await running;
+}
+
+async function drawHtml(browser: Browser, report: Report): Promise<void> {
+  const page = await browser.newPage({ viewport: { width: 1240, height: 860 } });
+  await page.setContent([...renderHtml(report, { color: false, verbose: false, width: undefined })].join(""));
+  await page.screenshot({ path: `${FOLDER}/html-summary.png` });
+  await page
+    .locator(".flow:has(.rung.fail)")
+    .first()
+    .screenshot({ path: `${FOLDER}/html-flow.png` });
+}
+
+const chromium = process.argv[2] ?? findProgram("chromium");
+if (!chromium) throw new Error("chromium is not on the PATH: give its path as the argument");
+process.chdir(fileURLToPath(new URL("..", import.meta.url)));
+mkdirSync(FOLDER, { recursive: true });
+const report = await analyze(TRACE, { messages: true });
+const browser = await launchChromium(chromium);
+try {
+  await drawTerminal(browser, report);
+  await drawHtml(browser, report);
+} finally {
+  await browser.close();
+}
