@@ -117,7 +117,21 @@ command("cases", "list the test cases, or show one", { Output: ONE_OUTPUT })
   .action((id, given) => {
     run = async () => (await import("./src/commands/cases.js")).cases(id, flagsOf(given));
   });
-//MORE
+command("diff", "compare two JSON reports", { Narrowing: NARROWING, Output: ONE_OUTPUT })
+  .argument("<old>", "the earlier report")
+  .argument("<new>", "the later report")
+  .action((oldPath, newPath, given) => {
+    run = async () => (await import("./src/commands/diff.js")).diff(oldPath, newPath, flagsOf(given));
+  });
+command("merge", "join the JSON reports of a run's shards", {
+  Narrowing: NARROWING,
+  "Gate (default: as the shards were run)": GATE,
+  Output: [...REPORTS, REDACT],
+})
+  .argument("<part...>", "the report of each shard")
+  .action((paths, given) => {
+    run = async () => (await import("./src/commands/merge.js")).merge(paths, flagsOf(given));
+  });
 
 process.exitCode = await exitCodeOf(async () => {
   program.parse(

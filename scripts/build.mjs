@@ -2,8 +2,8 @@
 // `node scripts/build.mjs FOLDER` writes only the code, into FOLDER.
 
 import { execFileSync } from "node:child_process";
-import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 
@@ -57,6 +57,17 @@ function bundle() {
 function writeTypes() {
   const compiler = join(root, "node_modules/typescript/bin/tsc");
   execFileSync(process.execPath, [compiler, "-p", join(root, "tsconfig.build.json")], { stdio: "inherit" });
+  const all = join(outdir, "all-types");
+  // The set grows while it is walked: only the declarations that the library's own refer to are kept.
+  const reached = new Set(["src/index.d.ts"]);
+  for (const file of reached) {
+    const text = readFileSync(join(all, file), "utf8");
+    for (const [, name] of text.matchAll(/"(\.\.?\/[^"]+)\.js"/g)) reached.add(join(dirname(file), `${name}.d.ts`));
+    mkdirSync(join(outdir, "types", dirname(file)), { recursive: true });
+    // No exported type holds a Buffer, so a user should not need Node's types for those that lie beside them.
+    writeFileSync(join(outdir, "types", file), text.replaceAll(/\bBuffer\b/g, "Uint8Array"));
+  }
+  rmSync(all, { recursive: true });
 }
 
 function writeLicences({ inputs }) {

@@ -5,7 +5,8 @@ import { assemble } from "./run/assemble.js";
 import { withCollector } from "./run/findings.js";
 import { listInputs } from "./run/inputs.js";
 import { runOver } from "./run/run.js";
-import { type AnalyzeOptions, resolveOptions, withSettings } from "./settings/options.js";
+import type { AnalyzeOptions } from "./settings/analyze-options.js";
+import { resolveOptions, withSettings } from "./settings/options.js";
 
 export type { UeProfile } from "./checks/profile.js";
 export type { CaseVerdict, Verdict } from "./checks/results.js";

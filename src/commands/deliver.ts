@@ -3,9 +3,9 @@
 import { EXIT_CODES, faultOf, wasRead } from "../gate/verdict.js";
 import { FORMATS } from "../report/formats.js";
 import { assemble, type Run, reduce } from "../run/assemble.js";
-import { consoleStyle, tell } from "../run/console.js";
+import { tell } from "../run/console.js";
 import type { Depth } from "../settings/options.js";
-import { type Target, writeTo } from "./targets.js";
+import { styleOf, type Target, writeTo } from "./targets.js";
 
 /** `--detail`, `--messages` and `--verbose`. */
 export interface Wishes extends Depth {
@@ -34,8 +34,7 @@ export async function deliver(run: Run, targets: readonly Target[], wishes: Wish
   for (const target of targets.toSorted((a, b) => Number(!a.path) - Number(!b.path))) {
     const reduced = reduce(report, run.depth, depthOf(target, wishes));
     const render = await FORMATS[target.format].load();
-    const style = target.path === undefined ? consoleStyle() : { color: false, width: undefined };
-    await writeTo(target, render(reduced, { ...style, verbose: wishes.verbose }));
+    await writeTo(target, render(reduced, { ...styleOf(target), verbose: wishes.verbose }));
   }
   return EXIT_CODES[report.verdict];
 }

@@ -1,8 +1,9 @@
 /** The command line's options, as the commands get them. */
 
 import { existsSync } from "node:fs";
-import { type InputFile, statIfPossible } from "../run/inputs.js";
-import { type AnalyzeOptions, withSettings } from "../settings/options.js";
+import { type InputFile, namedFiles } from "../run/inputs.js";
+import type { AnalyzeOptions } from "../settings/analyze-options.js";
+import { withSettings } from "../settings/options.js";
 
 const SETTINGS_FILE = "imscheck.yaml";
 
@@ -24,9 +25,8 @@ export function withProjectSettings(flags: Flags): Promise<Flags> {
   return withSettings({ ...flags, config: flags.config ?? (existsSync(SETTINGS_FILE) ? SETTINGS_FILE : undefined) });
 }
 
-/** The files that options name, which no report may replace. A baseline may be replaced by a new one. */
-export function supportFiles({ config, espKeys, baseline, writeBaseline }: Flags): InputFile[] {
-  return [config, espKeys, writeBaseline === undefined ? baseline : undefined]
-    .filter((path) => path !== undefined)
-    .map((path) => ({ path, stats: statIfPossible(path), isNamed: true }));
+/** The files that options name, which no report may replace. */
+export function supportFiles({ config, espKeys, baseline }: Flags): InputFile[] {
+  const paths = [config, espKeys, baseline];
+  return namedFiles(paths.filter((path) => path !== undefined));
 }

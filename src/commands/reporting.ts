@@ -21,7 +21,7 @@ export async function prepareReporting(flags: Flags, found: readonly InputFile[]
   const { writeBaseline } = flags;
   const targets = targetsOf(flags.outputs);
   const outputs = [...filesOf(targets), ...(writeBaseline === undefined ? [] : [writeBaseline])];
-  await guardOutputs(outputs, supportFiles(flags));
+  await guardOutputs(filesOf(targets), supportFiles(flags));
   const files = await guardOutputs(outputs, found);
   const write =
     writeBaseline === undefined

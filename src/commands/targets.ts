@@ -2,7 +2,8 @@
 
 import { UsageError } from "../errors.js";
 import { FORMAT_NAMES, FORMATS, type FormatName } from "../report/formats.js";
-import { print } from "../run/console.js";
+import type { RenderOptions } from "../report/model.js";
+import { consoleStyle, print } from "../run/console.js";
 import { STANDARD_STREAM } from "../run/inputs.js";
 import { streamWhole, type Write, writeWhole } from "../run/output-file.js";
 import { choose } from "../settings/values.js";
@@ -54,6 +55,10 @@ function toTarget<Name extends FormatName>({ format, output }: Pair, names: read
 
 export function filesOf(targets: readonly Target[]): string[] {
   return targets.flatMap(({ path }) => path ?? []);
+}
+
+export function styleOf({ path }: Target): Omit<RenderOptions, "verbose"> {
+  return path === undefined ? consoleStyle() : { color: false, width: undefined };
 }
 
 export async function writeTo({ path }: Target, pieces: Iterable<string>): Promise<void> {

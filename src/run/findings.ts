@@ -11,7 +11,7 @@ export interface Findings {
   readonly flows: Iterable<FlowReport>;
 }
 
-interface Entry {
+export interface HeldFlow {
   readonly firstFrame: number;
   readonly flow: Spooled;
 }
@@ -19,22 +19,25 @@ interface Entry {
 export class Collector {
   private readonly spool = new Spool();
   /** By place: the flows of the input that is being read there. */
-  private readonly pending = new Map<number, Entry[]>();
-  private readonly finished: { place: number; input: InputReport; entries: Entry[] }[] = [];
+  private readonly pending = new Map<number, HeldFlow[]>();
+  private readonly finished: { place: number; input: InputReport; entries: HeldFlow[] }[] = [];
   private passedOver = 0;
 
   /** `flow` is a flow or its JSON. */
+  hold(firstFrame: number, flow: FlowReport | string): HeldFlow {
+    return { firstFrame, flow: this.spool.add(flow) };
+  }
+
+  /** Holds a flow of the input that is being read at `place`. */
   addFlow(place: number, firstFrame: number, flow: FlowReport | string): void {
     const entries = this.pending.get(place) ?? [];
-    entries.push({ firstFrame, flow: this.spool.add(flow) });
+    entries.push(this.hold(firstFrame, flow));
     this.pending.set(place, entries);
   }
 
-  /** Follows the input's flows. */
-  addInput(place: number, input: InputReport): void {
-    const entries = (this.pending.get(place) ?? []).sort((a, b) => a.firstFrame - b.firstFrame);
+  addInput(place: number, input: InputReport, entries = this.pending.get(place) ?? []): void {
     this.pending.delete(place);
-    this.finished.push({ place, input, entries });
+    this.finished.push({ place, input, entries: entries.sort((a, b) => a.firstFrame - b.firstFrame) });
   }
 
   passOver(files: number): void {

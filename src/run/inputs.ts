@@ -42,6 +42,10 @@ export function isSameFile(a: Stats | undefined, b: Stats | undefined): boolean 
   return a !== undefined && b !== undefined && a.ino !== 0 && a.ino === b.ino && a.dev === b.dev;
 }
 
+export function namedFiles(paths: readonly string[]): InputFile[] {
+  return paths.map((path) => ({ path, stats: statIfPossible(path), isNamed: true }));
+}
+
 /** Named paths keep their order, and each folder's entries are sorted by name. No path is listed twice. */
 export function listInputs(paths: readonly string[]): Listing {
   if (paths.length === 0) throw new UsageError("no input was named");

@@ -1,46 +1,11 @@
 /** The options of a run: what the caller gave, over what the settings file says, checked. */
 
 import type { PipelineOptions } from "../analyze.js";
-import type { UeProfile } from "../checks/profile.js";
-import type { Access } from "../correlate/flow.js";
-import type { Outcome } from "../diagnose/diagnosis.js";
 import { type BaselineEntry, type DatedEntry, datedEntries } from "../gate/baseline.js";
 import type { Detail, Gate } from "../report/model.js";
 import { parseSelection, type Selection } from "../run/selection.js";
+import type { AnalyzeOptions } from "./analyze-options.js";
 import { ACCESS_TYPE, CASE, choose, DETAIL, date, OUTCOME, ueAddress, wholeNumber } from "./values.js";
-
-/** Each has the meaning of the command-line option of that name. */
-export interface AnalyzeOptions {
-  /** The cases that must pass. The report is limited to them. */
-  readonly cases?: readonly string[] | undefined;
-  /** The addresses of the UEs, each with or without a port. */
-  readonly ue?: readonly string[] | undefined;
-  readonly access?: Access | undefined;
-  /** The UE's release and capabilities. */
-  readonly profile?: UeProfile | undefined;
-  readonly checkNetwork?: boolean | undefined;
-  readonly strict?: boolean | undefined;
-  readonly failOn?: readonly Outcome[] | undefined;
-  readonly minCalls?: number | undefined;
-  /** The path of a baseline. */
-  readonly baseline?: string | undefined;
-  /** As `2030-01-31`. Needed if the baseline has expiry dates: the library reads no clock. */
-  readonly today?: string | undefined;
-  readonly call?: string | undefined;
-  readonly from?: string | undefined;
-  readonly to?: string | undefined;
-  /** The path of a file of ESP keys. */
-  readonly espKeys?: string | undefined;
-  /** Read all files as one timeline. */
-  readonly merge?: boolean | undefined;
-  readonly redact?: boolean | undefined;
-  readonly detail?: Detail | undefined;
-  /** Give each flow its `messages`, and each case its `steps`. */
-  readonly messages?: boolean | undefined;
-  readonly jobs?: number | undefined;
-  /** The path of a settings file. The library looks for none by itself. */
-  readonly config?: string | undefined;
-}
 
 /** How much a report holds of each flow. */
 export interface Depth {

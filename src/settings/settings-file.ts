@@ -3,7 +3,7 @@
 import { dirname, isAbsolute, join } from "node:path";
 import * as z from "zod";
 import { CAPABILITIES, type Capability, SECURITY_MODES } from "../checks/profile.js";
-import type { AnalyzeOptions } from "./options.js";
+import type { AnalyzeOptions } from "./analyze-options.js";
 import { ACCESS_TYPE, CASE, type Choice, choose, DETAIL, OUTCOME, ueAddress, wholeNumber } from "./values.js";
 import { list, mapping, readYaml, scalar } from "./yaml-file.js";
 

@@ -1,0 +1,18 @@
+import { UsageError } from "../errors.js";
+import { mergeShards } from "../gate/merge.js";
+import { withCollector } from "../run/findings.js";
+import { namedFiles } from "../run/inputs.js";
+import type { Flags } from "./flags.js";
+import { prepareReporting } from "./reporting.js";
+
+/** It reads no settings file: the shards' reports carry what was set. */
+export async function merge(paths: readonly string[], flags: Flags): Promise<number> {
+  const { options, finish } = await prepareReporting(flags, namedFiles(paths));
+  return withCollector(async (collector) => {
+    const run = await mergeShards(paths, options, collector);
+    if (flags.detail !== undefined && options.detail === "all" && run.depth.detail === "problems") {
+      throw new UsageError("the shards were run with --detail problems, so their passes and skips are gone");
+    }
+    return finish(run, { detail: options.detail, messages: run.depth.messages, verbose: flags.verbose ?? false });
+  });
+}

@@ -1,0 +1,193 @@
+/** The JSON report as a schema: `merge` and `diff` check what they read with it, and schemas/ is made from it. */
+
+import * as z from "zod";
+import { OUTCOMES } from "../diagnose/diagnosis.js";
+import type { FlowReport, Report } from "../report/model.js";
+import { ACCESS_TYPE, DETAIL } from "../settings/values.js";
+
+const text = z.string();
+const count = z.int().min(0);
+const frames = z.array(count);
+const seconds = z.number();
+const mark = z.literal(true).optional();
+const side = z.enum(["ue", "network"]);
+const outcome = z.enum(OUTCOMES);
+const verdict = z.enum(["pass", "fail", "warn", "inconclusive", "skipped"]);
+const caseVerdict = z.enum(["pass", "fail", "inconclusive"]);
+
+const requirement = z.object({
+  id: text.describe("case/step/name"),
+  step: text,
+  verdict,
+  expected: text,
+  observed: text,
+  frames,
+  messageLine: count.optional(),
+  source: text,
+  followsSent: mark,
+  known: mark,
+  knownReason: text.optional(),
+  knownBy: z.array(count).optional(),
+});
+
+const step = z.object({
+  id: text,
+  sender: side,
+  label: text,
+  message: z.int(),
+  isMissing: z.boolean(),
+  verdict: verdict.optional(),
+});
+
+const testCase = z.object({
+  id: text,
+  title: text,
+  verdict: caseVerdict,
+  frame: count,
+  closest: mark,
+  known: mark,
+  counts: z.record(verdict, count),
+  requirements: z.array(requirement),
+  steps: z.array(step).optional(),
+});
+
+const message = z.object({
+  frame: count,
+  time: seconds,
+  sender: side,
+  label: text,
+  cseq: text,
+  src: text,
+  dst: text,
+  transport: z.enum(["UDP", "TCP", "SCTP", "WS", "TLS"]).nullable(),
+  esp: z.boolean(),
+  copies: count,
+  retransmissions: count,
+  cut: z.boolean(),
+  sdpRole: z.enum(["offer", "answer", "repeat"]).nullable(),
+  text,
+});
+
+const mediaStream = z.object({
+  direction: z.enum(["uplink", "downlink"]),
+  type: text,
+  src: text,
+  dst: text,
+  ssrc: text,
+  codecs: z.array(text),
+  packets: count,
+  lost: count,
+  jitterMs: z.number(),
+  longestGapMs: z.number(),
+  firstFrame: count,
+  lastFrame: count,
+});
+
+const diagnosis = z.object({
+  outcome,
+  cause: z.object({
+    code: text,
+    text,
+    side: z.enum(["ue", "network", "caller", "callee", "unknown"]),
+    certainty: z.enum(["shown", "likely", "unknown"]),
+    frames,
+  }),
+  findings: z.array(z.object({ code: text, text, frames })),
+  timeToRinging: seconds.nullable(),
+  timeToAnswer: seconds.nullable(),
+  duration: seconds.nullable(),
+  cell: text.nullable(),
+  timeline: z.array(
+    z.object({
+      frame: count,
+      time: seconds,
+      kind: z.enum(["codec", "hold", "resume", "video", "srvcc", "access", "cell"]),
+      text,
+    }),
+  ),
+  media: z.array(mediaStream),
+});
+
+export const FLOW = z.object({
+  input: text,
+  kind: z.enum(["call", "registration", "message", "other"]),
+  callId: text,
+  ue: text.nullable(),
+  direction: z.enum(["MO", "MT"]).nullable(),
+  from: text,
+  to: text,
+  method: text,
+  userAgent: text.nullable(),
+  ims: z.boolean(),
+  access: z.enum(ACCESS_TYPE.names),
+  accessAssumed: z.boolean(),
+  summaryOnly: z.boolean(),
+  unit: z.enum(["frame", "line"]),
+  clock: z.enum(["utc", "local", "time-of-day", "none"]),
+  firstFrame: count,
+  lastFrame: count,
+  start: seconds,
+  end: seconds,
+  messageCount: count,
+  filter: text,
+  ...diagnosis.partial().shape,
+  cases: z.array(testCase),
+  messages: z.array(message).optional(),
+}) satisfies z.ZodType<AsJson<FlowReport>>;
+
+const input = z.object({
+  path: text,
+  format: text.nullable(),
+  status: z.enum(["complete", "incomplete", "unreadable", "foreign"]),
+  packets: count,
+  messages: count,
+  notices: z.array(z.object({ code: text, message: text })),
+});
+
+const summary = z.object({
+  flows: count,
+  cases: z.record(caseVerdict, count),
+  attempts: count,
+  outcomes: z.record(outcome, count),
+  setupSuccessRate: z.number().nullable(),
+  dropRate: z.number().nullable(),
+  setupTimeMedian: seconds.nullable(),
+  setupTimeP95: seconds.nullable(),
+  causes: z.array(z.object({ code: text, calls: count })),
+  failuresByUserAgent: z.array(z.object({ userAgent: text.nullable(), id: text, failed: count, judged: count })),
+});
+
+const shard = z.object({
+  index: count.min(1),
+  count: count.min(1),
+  inputsDigest: text,
+  optionsDigest: text,
+  gate: z.object({
+    cases: z.array(text),
+    strict: z.boolean(),
+    failOn: z.array(outcome),
+    minCalls: count,
+    baseline: z.array(z.object({ id: text, expired: z.boolean() })).nullable(),
+  }),
+  inputs: z.array(z.object({ place: count, flows: count })),
+});
+
+export const REPORT = z.object({
+  schemaVersion: z.literal(1),
+  verdict: caseVerdict,
+  problems: z.array(z.object({ code: text, verdict: z.enum(["fail", "inconclusive"]), message: text })),
+  summary,
+  baseline: z.object({ knownFailures: count, noLongerFailing: z.array(text), expired: z.array(text) }).optional(),
+  detail: z.enum(DETAIL.names),
+  shard: shard.optional(),
+  passedOver: count,
+  inputs: z.array(input),
+  flows: z.array(FLOW),
+}) satisfies z.ZodType<AsJson<Report>>;
+
+/** JSON leaves out a member that is undefined. */
+type AsJson<T> = T extends readonly (infer Item)[]
+  ? readonly AsJson<Item>[]
+  : T extends object
+    ? { [Key in keyof T as undefined extends T[Key] ? never : Key]: AsJson<T[Key]> }
+    : T;

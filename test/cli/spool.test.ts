@@ -1,0 +1,23 @@
+import { readdirSync } from "node:fs";
+import { afterEach, expect, it, vi } from "vitest";
+import { Spool } from "../../src/run/spool.js";
+import { folderWith } from "../support/cli.js";
+
+afterEach(() => vi.unstubAllEnvs());
+
+it("gives back what went to its file, in any order, and leaves nothing behind", () => {
+  const folder = folderWith();
+  vi.stubEnv("TMPDIR", folder);
+  const flows = Array.from({ length: 20 }, (_, index) => ({ callId: "é€😀".repeat(index ** 3), cases: [] }));
+  const spool = new Spool(5000);
+  const held = flows.map((flow, index) => spool.add(index % 2 ? flow : JSON.stringify(flow)));
+  expect(held.at(-1)).toHaveProperty("offset");
+  expect(readdirSync(folder)).toEqual([]);
+  expect(held.toReversed().map((each) => spool.get(each))).toEqual(flows.toReversed());
+  spool.close();
+});
+
+it("says so when it has nowhere to write", () => {
+  vi.stubEnv("TMPDIR", `${folderWith()}/gone`);
+  expect(() => new Spool(0).add("{}")).toThrow(/temporary file in .*gone: cannot be written/);
+});

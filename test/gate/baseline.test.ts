@@ -1,0 +1,77 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, it } from "vitest";
+import { parse } from "yaml";
+import { datedEntries, markKnown } from "../../src/gate/baseline.js";
+import { baselineText, readBaseline, recordFailures } from "../../src/gate/baseline-file.js";
+import { analyze } from "../../src/index.js";
+import { CODEC_CHANGE, failing } from "../cli/captures.js";
+import { folderWith, imscheck } from "../support/cli.js";
+import { caseOf, flowOf } from "./flows.js";
+
+const id = "C.21/1/a";
+const flow = flowOf([caseOf("C.21", { a: "fail" })]);
+const saved = (text) => join(folderWith({ "b.yaml": text }), "b.yaml");
+
+it.each([
+  [{}, true],
+  [{ id: "C.21/1/b" }, false],
+  [{ userAgent: "Phone/1.0 (x)" }, true],
+  [{ userAgent: "Phone/1" }, false],
+  [{ userAgent: "Phone/*" }, true],
+  [{ userAgent: "*one*(x)" }, true],
+  [{ userAgent: "Other*" }, false],
+  [{ userAgent: "Phone/1.0 (x)*(x)" }, false],
+  [{ userAgent: "" }, false],
+  [{ observed: "RR:0" }, true],
+  [{ observed: "RR:1" }, false],
+  [{ expires: "2030-01-31" }, true],
+  [{ expires: "2030-01-30" }, false],
+])("an entry with %j lists the failure: %s", (entry, expected) => {
+  const [result] = markKnown(flow, datedEntries([{ id, ...entry }], "2030-01-31")).cases;
+  expect([result.known ?? false, result.verdict]).toEqual([expected, "fail"]);
+});
+
+it("a written baseline reads back, whatever the User-Agent", () => {
+  const agents = [null, "12.10", "a: #b\x1b", "true"];
+  const entries = recordFailures(
+    [...agents, ...agents].map((userAgent) => ({ ...flow, userAgent })),
+    [],
+  );
+  expect(readBaseline(saved(baselineText(entries)))).toEqual(agents.map((agent) => ({ id, userAgent: agent ?? "" })));
+  expect(readBaseline(saved(baselineText([])))).toEqual([]);
+});
+
+it.each([
+  ["version: 2\nfailures: []\n", /b\.yaml:1: version: .*reads version 1/],
+  ["failures: []\n", /version: is missing/],
+  [`version: 1\nfailures:\n  - id: ${id}\n    expiry: 2030-01-01\n`, /b\.yaml:4: .*did you mean "expires"/],
+  [`version: 1\nfailures:\n  - id: ${id}\n    expires: soon\n`, /b\.yaml:4: .*not a date/],
+])("%j is refused", (text, message) => {
+  expect(() => readBaseline(saved(text))).toThrow(message);
+});
+
+const broken = CODEC_CHANGE.broken;
+const reviewed = `version: 1
+failures:
+  - { id: ${broken}, userAgent: Example*, reason: ticket 17, expires: 2030-01-31 }
+  - { id: ${id} }
+`;
+
+it("the report gives reasons, stale entries and expired ones", async () => {
+  const capture = join(folderWith({ "a.pcap": failing() }), "a.pcap");
+  const on = (today) => analyze(capture, { baseline: saved(reviewed), today, detail: "problems", redact: true });
+  const before = await on("2030-01-31");
+  expect(before).toMatchObject({ verdict: "pass", baseline: { knownFailures: 1, noLongerFailing: [id], expired: [] } });
+  expect(JSON.stringify(before.flows)).toContain('"knownReason":"ticket 17"');
+  expect(await on("2030-02-01")).toMatchObject({ verdict: "fail", baseline: { knownFailures: 0, expired: [broken] } });
+  await expect(on(undefined)).rejects.toThrow("today");
+});
+
+it("writing anew keeps what a reviewer added, and replaces no other kind of file", () => {
+  const cwd = folderWith({ "a.pcap": failing(), "b.yaml": reviewed, "notes.txt": "North.\n" });
+  const write = (file) => imscheck(["check", "a.pcap", "--today", "2030-01-01", "--write-baseline", file], { cwd });
+  expect(write("b.yaml").status).toBe(0);
+  expect(parse(readFileSync(join(cwd, "b.yaml"), "utf8")).failures).toEqual([parse(reviewed).failures[0]]);
+  expect(write("notes.txt").status).toBe(2);
+});
