@@ -2,14 +2,15 @@
  * Puts scenes on the terminal's alternate screen, and gives the terminal back.
  *
  * Left to itself, Ink clears the terminal and its scrollback for every frame that fills the screen, and draws nothing
- * where `CI` is set. In `debug` mode it hands over each frame whole instead, and we write the rows that changed.
+ * where `CI` is set. Its time also grows with every cell that it is given. So it is given only the rows that changed,
+ * hands them back painted (which is what its `debug` mode does), and we put each in its place.
  */
 
 import { Writable } from "node:stream";
 import { type Instance, render } from "ink";
 import type { ReactElement } from "react";
 import { Frame } from "./frame.js";
-import type { Size } from "./line.js";
+import type { Line, Size } from "./line.js";
 import type { Scene } from "./session.js";
 
 export interface Terminal {
@@ -24,7 +25,10 @@ const LEAVE = "\x1b[0m\x1b[?7h\x1b[?25h\x1b[?1049l";
 export class Display {
   private readonly ink: Instance;
   private readonly quitting = new AbortController();
-  private rows: readonly string[] = [];
+  /** What each row of the terminal shows, as JSON. */
+  private shown: readonly string[] = [];
+  /** Ink's latest output. */
+  private painted = "";
   private isOpen = true;
   /** Aborted once the user has quit. */
   readonly signal = this.quitting.signal;
@@ -41,12 +45,12 @@ export class Display {
     const frames = new Writable({
       decodeStrings: false,
       write: (frame: string, _encoding, done) => {
-        if (frame !== "") this.paint(frame);
+        this.painted = frame;
         done();
       },
     });
     Object.defineProperty(frames, "columns", { get: () => this.size.width });
-    this.ink = render(this.frame(), {
+    this.ink = render(this.frame([]), {
       stdin: terminal.stdin,
       stdout: frames as NodeJS.WriteStream,
       debug: true,
@@ -58,12 +62,21 @@ export class Display {
       this.signal.addEventListener("abort", () => resolve());
       this.ink.waitUntilExit().then(() => resolve(), reject);
     });
+    this.show(scene);
   }
 
   /** Draws before it returns, so that a busy reader's progress shows too. */
   show(scene: Scene): void {
     this.scene = scene;
-    if (this.isOpen) this.ink.rerender(this.frame());
+    if (!this.isOpen) return;
+    const rows = scene.draw(this.size).map((line, index) => ({ line, index, json: JSON.stringify(line) }));
+    const changed = rows.filter(({ index, json }) => json !== this.shown[index]);
+    this.shown = rows.map(({ json }) => json);
+    this.ink.rerender(this.frame(changed.map(({ line }) => line)));
+    const painted = this.painted.split("\n");
+    this.terminal.stdout.write(
+      changed.map(({ index }, at) => `\x1b[${index + 1};1H\x1b[2K${painted[at] ?? ""}`).join(""),
+    );
   }
 
   close(): void {
@@ -83,8 +96,7 @@ export class Display {
     return { width: this.terminal.stdout.columns || 80, height: this.terminal.stdout.rows || 24 };
   }
 
-  private frame(): ReactElement {
-    const lines = this.scene.draw(this.size);
+  private frame(lines: readonly Line[]): ReactElement {
     return <Frame lines={lines} hasColor={!process.env.NO_COLOR} onKeys={this.press} onUnmount={this.restore} />;
   }
 
@@ -100,7 +112,7 @@ export class Display {
 
   private readonly resize = (): void =>
     this.guarded(() => {
-      this.rows = [];
+      this.shown = [];
       this.show(this.scene);
     });
 
@@ -110,13 +122,5 @@ export class Display {
     } catch (error) {
       this.fail(error);
     }
-  }
-
-  private paint(frame: string): void {
-    if (!this.isOpen) return;
-    const rows = frame.split("\n");
-    const changed = rows.map((row, index) => (row === this.rows[index] ? "" : `\x1b[${index + 1};1H\x1b[2K${row}`));
-    this.rows = rows;
-    this.terminal.stdout.write(changed.join(""));
   }
 }

@@ -3,7 +3,7 @@
 import { Box, Text, type TextProps, useInput } from "ink";
 import { type ReactElement, useLayoutEffect } from "react";
 import { keysOf } from "./keys.js";
-import type { Line, Style } from "./line.js";
+import type { Line, Span, Style } from "./line.js";
 
 const STYLES: Readonly<Record<Style, TextProps>> = {
   plain: {},
@@ -32,15 +32,29 @@ interface FrameProps {
 export function Frame({ lines, hasColor, onKeys, onUnmount }: FrameProps): ReactElement {
   useInput((input, key) => onKeys(keysOf(input, key)));
   useLayoutEffect(() => onUnmount, [onUnmount]);
-  const paint = ({ text, style }: Line[number], column: number): ReactElement => (
-    <Text key={column} {...STYLES[style]} {...(!hasColor && { color: undefined })}>
+  // Side by side rather than nested: Ink measures plain ASCII quickly, but not a whole row with one arrow in it.
+  const paint = ({ text, style }: Span, column: number): ReactElement => (
+    <Text key={column} {...STYLES[style]} {...(!hasColor && { color: undefined })} wrap="truncate">
       {text}
     </Text>
   );
   const row = (line: Line, index: number): ReactElement => (
     <Box key={index} height={1}>
-      <Text wrap="truncate">{line.map(paint)}</Text>
+      {merged(line).map(paint)}
     </Box>
   );
   return <Box flexDirection="column">{lines.map(row)}</Box>;
+}
+
+/** As few spans and cells as will do. */
+function merged(line: Line): Span[] {
+  const spans: Span[] = [];
+  for (const next of line) {
+    const last = spans.at(-1);
+    const joins = last && last.style === next.style;
+    if (joins) spans[spans.length - 1] = { ...last, text: last.text + next.text };
+    else if (next.text !== "") spans.push(next);
+  }
+  const last = spans.pop();
+  return last ? [...spans, last.style === "bar" ? last : { ...last, text: last.text.trimEnd() }] : [];
 }

@@ -1,7 +1,6 @@
 /** Screens are computed as lines of styled text. All text enters through `span` or `wrap`, which make it printable. */
 
 import stringWidth from "string-width";
-import wrapAnsi from "wrap-ansi";
 import type { ProblemKind } from "../repeats.js";
 import { printable } from "../terminal.js";
 
@@ -24,7 +23,7 @@ export function span(text: string, style: Style = "plain"): Span {
 }
 
 /** ASCII and our own signs take one cell each; only other text needs the slow measure. */
-const ONE_CELL_EACH = /^[ -~·×…→✓✗─-╿█░►◄]*$/;
+const ONE_CELL_EACH = /^[ -~·×…←-↓✓✗─-╿█░►◄]*$/;
 
 export function widthOf(text: string): number {
   return ONE_CELL_EACH.test(text) ? text.length : stringWidth(text);
@@ -78,8 +77,20 @@ export function restyle(line: Line, style: Style): Line {
 /** Prose, broken between words and hung under the end of `lead`. */
 export function wrap(lead: Line, text: string, width: number, style: Style = "plain"): Line[] {
   const indent = lineWidth(lead);
-  const rows = wrapAnsi(printable(text), Math.max(8, width - indent), { hard: true }).split("\n");
+  const rows = breakWords(printable(text), Math.max(8, width - indent));
   return rows.map((row, index) => [...(index === 0 ? lead : [span(" ".repeat(indent))]), { text: row, style }]);
+}
+
+/** wrap-ansi measures every word the slow way, which a page of requirements cannot afford. */
+function breakWords(text: string, width: number): string[] {
+  if (widthOf(text) <= width) return [text];
+  const rows: string[] = [];
+  for (const word of text.split(" ")) {
+    const joined = rows.length > 0 ? `${rows.at(-1)} ${word}` : undefined;
+    if (joined !== undefined && widthOf(joined) <= width) rows[rows.length - 1] = joined;
+    else rows.push(...chop(word, width));
+  }
+  return rows;
 }
 
 /** Raw text, broken at the edge with every space kept. */
