@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { UsageError } from "../../src/errors.js";
+import { decrypt } from "../../src/ingest/network/esp/ciphers.js";
 import { encodePackets, toCapture } from "../../traces/kit/wire/index.js";
 import { CALL, INVITE, request, sent, sip } from "./call.js";
 import { fileOf, read, save } from "./support.js";
@@ -82,4 +83,10 @@ describe("without a key file", () => {
     expect([input.texts.slice(4), input.notices]).toEqual([CALL, []]);
     expect(input.texts[1]).toBe(registration[1].replace(CK, "x".repeat(32)).replace(IK, "x".repeat(32)));
   });
+});
+
+it("decrypts AES-CTR as the first test vector of RFC 3686 has it", () => {
+  const key = Buffer.from("ae6852f8121067cc4bf7a5765577f39e00000030", "hex");
+  const data = Buffer.from("0000000000000000e4095d4fb7a7b3792d6175a3261311b8", "hex");
+  expect(decrypt({ mode: "aes-ctr", key }, data).toString()).toBe("Single block msg");
 });

@@ -29,12 +29,21 @@ describe("IP fragments", () => {
     [{ mtu: 200 }, { esp: true, transport: "TCP" }],
     [{ tunnels: ["gtp"], tunnelMtu: 200 }, { esp: true }],
   ])("that lack their last give a cut message: %j %j", async (wire, options) => {
-    const packets = [...encodePackets(sent([INVITE, TRYING], { ...options, step: 3 }), wire)];
+    const packets = [...encodePackets(sent([INVITE, TRYING], { ...options, step: wire.cipher ? 3 : 0.02 }), wire)];
     const last = packets.findLastIndex(({ transmission }) => transmission?.payload === INVITE);
     const { sightings, codes } = await read(fileOf(packets.toSpliced(last - 1, 2)), keysFor(wire));
-    const cut = sightings.find(({ sip }) => sip.method === "INVITE").sip;
+    const cut = sightings[0].sip;
     expect([sightings.length, cut.evidence.cut, INVITE.startsWith(cut.text)]).toEqual([2, true, true]);
     expect(codes).toContain("fragments-incomplete");
+  });
+
+  it("of a TCP segment, if lost, leave the other messages in order", async () => {
+    const packets = [...encodePackets(sent(CALL, { transport: "TCP", esp: true }), { mtu: 280 })];
+    for (const [index, { transmission }] of packets.entries()) {
+      const { sightings } = await read(fileOf(packets.toSpliced(index, 1)));
+      const others = sightings.map(({ sip }) => sip).filter((sip) => sip.isWhole && sip.text !== transmission?.payload);
+      expect(others.map(({ text }) => text)).toEqual(CALL.filter((text) => text !== transmission?.payload));
+    }
   });
 
   it("complete a message that was already given as cut", async () => {

@@ -153,6 +153,15 @@ describe("a wrong Content-Length", () => {
     }
   });
 
+  it("of any value is survived, also where the body's last line has no end", async () => {
+    for (const body of [SDP, SDP.slice(0, -2)]) {
+      for (let length = 0; length < SDP.length + 30; length++) {
+        const messages = [request("INVITE", 1, { body, length }), BYE, OK];
+        expect(await textsOf(packetsOf([messages.join("")], { segmentSize: 13 }))).toEqual(messages);
+      }
+    }
+  });
+
   it.each([null, 2, 50])("of %s on a binary body does not either", async (length) => {
     const wrong = request("MESSAGE", 5, { type: "application/vnd.3gpp.sms", body: "\x00\x01\x00\x07\x91ab", length });
     for (const segmentSize of SIZES)

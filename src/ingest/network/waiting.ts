@@ -58,6 +58,8 @@ export class Waiting {
       if (entry.key === answered) items.push(item);
     }
     for (const item of items) this.settle(item, "answered");
+    // A fragment's bytes may only now have reached their TCP stream.
+    this.settleImminent();
   }
 
   settleDue(clock: number, cause: Cause): void {

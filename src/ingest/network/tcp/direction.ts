@@ -90,12 +90,11 @@ export class TcpDirection implements Flow {
 
   acknowledge(sequence: number): void {
     const { progress } = this;
-    if (!this.reassembly) return;
     const position = Math.min(unwrap(sequence, this.latest), progress.closedAt ?? Number.POSITIVE_INFINITY);
     if (position <= progress.acknowledged || Math.abs(position - this.latest) > FARTHEST) return;
     progress.acknowledged = position;
     progress.sent = Math.max(progress.sent, position);
-    this.reassembly.schedule();
+    this.reassembly?.schedule();
   }
 
   close(): void {

@@ -53,7 +53,11 @@ export class Reassembly implements Unfinished, StretchOutput {
       for (const { frame } of segments) this.progress.numbering.spoil(frame);
       return;
     }
-    this.network.waiting.remove(this);
+    const { waiting } = this.network;
+    // Another stream's last message goes first. Handing it over can put this stream back on the list.
+    waiting.remove(this);
+    waiting.settleImminent();
+    waiting.remove(this);
     this.isBusy = true;
     for (const segment of segments) this.place(segment);
     this.isBusy = false;
