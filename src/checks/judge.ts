@@ -1,5 +1,47 @@
 import type { Flow } from "../correlate/flow.js";
+import { CASES } from "./cases/index.js";
+import type { Case } from "./engine/case.js";
+import { Trial, type TrialOptions } from "./engine/trial.js";
 import type { CaseResult } from "./results.js";
-export function judge(_flow: Flow, _options: unknown): CaseResult[] {
-  return [];
+
+export interface JudgeOptions extends TrialOptions {
+  readonly cases?: readonly string[] | undefined;
+}
+
+/** The cases of a flow with their verdicts, in the order in which they start. */
+export function judge(flow: Flow, options: JudgeOptions): CaseResult[] {
+  const applicable = CASES.filter((procedure) => procedure.isForAnySip || flow.ue?.isIms);
+  const named = options.cases ?? [];
+  const results =
+    named.length === 0
+      ? judgeRecognised(applicable, flow, options)
+      : applicable.filter(({ id }) => named.includes(id)).flatMap((procedure) => judgeNamed(procedure, flow, options));
+  const isLast = (result: CaseResult): number =>
+    Number(CASES.some(({ id, isForAnySip }) => isForAnySip && id === result.id));
+  return results.length < 2 ? results : results.sort((a, b) => isLast(a) - isLast(b) || a.frame - b.frame);
+}
+
+function judgeRecognised(cases: readonly Case[], flow: Flow, options: JudgeOptions): CaseResult[] {
+  const trial = new Trial(flow, options);
+  const results: CaseResult[] = [];
+  for (const procedure of cases) {
+    if (procedure.onlyByName) continue;
+    for (const anchor of procedure.recognise(flow)) {
+      const result = trial.attempt(procedure, anchor);
+      if (result) results.push(result);
+    }
+  }
+  return results;
+}
+
+/** A named case is judged on its own, whatever other case would have taken its messages. */
+function judgeNamed(procedure: Case, flow: Flow, options: JudgeOptions): CaseResult[] {
+  const trial = new Trial(flow, options);
+  const recognised = procedure.recognise(flow);
+  if (recognised.length > 0) return recognised.flatMap((anchor) => trial.attempt(procedure, anchor) ?? []);
+  const distance = ({ counts }: CaseResult): number => counts.fail + counts.inconclusive;
+  const tried = (procedure.closest?.(flow) ?? []).flatMap(
+    (anchor) => new Trial(flow, options).attempt(procedure, anchor, true) ?? [],
+  );
+  return tried.sort((a, b) => distance(a) - distance(b)).slice(0, 1);
 }

@@ -51,7 +51,7 @@ function buildFlow(
   const invite = messages.findLast((message) => message.isInitial);
   return {
     kind,
-    callId: conversation.callIds[0] ?? "",
+    callId: first.sip.callId,
     ue,
     direction: ue && directionOf(kind, invite, messages),
     access: accessOf(messages, party, context),

@@ -78,7 +78,9 @@ export class Correlator {
   /** Undefined if the sighting only repeats a known message. */
   private conversationOf(sighting: Sighting): Conversation | undefined {
     const { sip } = sighting;
-    const known = this.byCallId.get(sip.callId);
+    // A registration stays a flow of its own even if the UE gives a call the same Call-ID.
+    const key = sip.cseq?.method === "REGISTER" ? `${sip.callId}\nREGISTER` : sip.callId;
+    const known = this.byCallId.get(key);
     if (known?.fold(sighting)) return undefined;
     const isNewCall = known?.lifetime.isSettled && sip.method === "INVITE" && sip.toTag === undefined;
     if (known && !isNewCall) return known;
@@ -92,7 +94,7 @@ export class Correlator {
     const conversation = companion ?? new Conversation();
     // Messages that show no Call-ID have nothing in common but that.
     if (sip.callId !== "") {
-      const callId = detached(sip.callId);
+      const callId = detached(key);
       conversation.callIds.push(callId);
       this.byCallId.set(callId, conversation);
     }

@@ -87,9 +87,11 @@ export interface Gap {
   readonly sender: Side;
   /** The message that shows it. The missing one belongs just before or just after. */
   readonly shownBy: Message;
-  readonly missing: "request" | "response";
-  /** A jump in CSeq is weak evidence, as the jump may be the sender's own fault. */
-  readonly isCSeqJump: boolean;
+  /**
+   * `orphan`: a reply to nothing. `unanswered`: a message with no reply, which may never have had one.
+   * `cseq-jump`: a number was passed over, which may be the sender's own fault.
+   */
+  readonly sign: "orphan" | "unanswered" | "cseq-jump";
 }
 
 /** One UE's call, registration or short message as its access link saw it. */

@@ -10,14 +10,13 @@ export function findGaps(messages: readonly Message[]): Gap[] {
 
   for (const shownBy of messages) {
     const { sip, sender } = shownBy;
-    const missing = missingCounterpart(shownBy);
-    if (missing) gaps.push({ sender: otherSide(sender), shownBy, missing, isCSeqJump: false });
+    const sign = missingCounterpart(shownBy);
+    if (sign) gaps.push({ sender: otherSide(sender), shownBy, sign });
 
     if (sip.method === undefined || sip.method === "ACK" || sip.method === "CANCEL" || !sip.cseq) continue;
     const previous = sip.callId === callId ? lastNumber[sender] : undefined;
     if (previous !== undefined && sip.cseq.number > previous + 1) {
-      gaps.push({ sender, shownBy, missing: "request", isCSeqJump: true });
-      gaps.push({ sender: otherSide(sender), shownBy, missing: "response", isCSeqJump: true });
+      gaps.push({ sender, shownBy, sign: "cseq-jump" }, { sender: otherSide(sender), shownBy, sign: "cseq-jump" });
     }
     lastNumber[sender] = sip.cseq.number;
     callId = sip.callId;
@@ -25,18 +24,13 @@ export function findGaps(messages: readonly Message[]): Gap[] {
   return gaps;
 }
 
-function missingCounterpart({
-  sip,
-  request,
-  responses,
-  refersTo,
-  acknowledgement,
-}: Message): Gap["missing"] | undefined {
+function missingCounterpart({ sip, request, responses, refersTo, acknowledgement }: Message): Gap["sign"] | undefined {
   if (sip.method === undefined) {
-    return !request || (isReliableProvisional(sip) && !acknowledgement) ? "request" : undefined;
+    if (!request) return "orphan";
+    return isReliableProvisional(sip) && !acknowledgement ? "unanswered" : undefined;
   }
-  if ((sip.method === "PRACK" || sip.method === "ACK") && !refersTo) return "response";
+  if ((sip.method === "PRACK" || sip.method === "ACK") && !refersTo) return "orphan";
   // An INVITE is pending for long. If its final response is missing, the ACK shows it.
   if (sip.method === "ACK" || sip.method === "INVITE") return undefined;
-  return responses.some((response) => response.sip.status >= 200) ? undefined : "response";
+  return responses.some((response) => response.sip.status >= 200) ? undefined : "unanswered";
 }

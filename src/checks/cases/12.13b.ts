@@ -1,0 +1,43 @@
+import { okForInvite, ringing, sentReliably, sessionProgress, trying } from "../defaults/responses.js";
+import { defineCase, network, ue } from "../engine/case.js";
+import { type Rules, recalled } from "../engine/rule.js";
+import { isCellularSpeech, setUp } from "../recognise/setup.js";
+import { sdpContentType } from "../rules/body.js";
+import { notListed } from "../rules/headers.js";
+import { noPreconditionLines } from "../rules/sdp/preconditions.js";
+import { release16 } from "../sources.js";
+import { ack, anchor } from "../steps/requests.js";
+import { response } from "../steps/responses.js";
+import { acknowledgedByNetwork, plainAnswer, releaseByNetwork } from "./shared-mt.js";
+
+const noRequire = notListed("Require", "precondition");
+const contents: Rules = [noRequire, sdpContentType, plainAnswer(noPreconditionLines)];
+
+// The clause's steps could not be read. These are the steps of C.11, under its numbers, without the UPDATE.
+export const mtCallWithoutPreconditions = defineCase({
+  id: "12.13b",
+  title: "MT speech call without preconditions",
+  source: release16("12.13b"),
+  recognisedWhen: "An MT speech call on cellular access does not offer preconditions.",
+  notCovered:
+    "Only the requirement could be read. The steps are numbered as in C.11, and the lines of the answer are recalled.",
+  recognise: setUp("MT", (setup) => isCellularSpeech(setup) && !setup.preconditions),
+  closest: setUp("MT", ({ preconditions }) => !preconditions),
+  steps: [
+    network("1", anchor("INVITE")),
+    ue("3", response(100, { to: "1" }), { optional: true, base: trying }),
+    // Whether this clause wants its 183 reliable is not known.
+    ue("4", response(183, { to: "1" }), {
+      optional: true,
+      base: sessionProgress(),
+      waived: ["sip.reason-phrase"],
+      rules: [recalled(sentReliably), contents],
+    }),
+    ...acknowledgedByNetwork(["4", "5", "6"]),
+    ue("9", response(180, { to: "1" }), { optional: true, base: ringing(), rules: contents }),
+    ...acknowledgedByNetwork(["9", "10", "11"]),
+    ue("12", response(200, { to: "1" }), { base: okForInvite(), rules: contents }),
+    network("13", ack("12")),
+    ...releaseByNetwork("14", "15"),
+  ],
+});

@@ -1,0 +1,50 @@
+import type { Flow, Message } from "../../correlate/flow.js";
+import { parseCount } from "../../sip/fields.js";
+import type { SipMessage } from "../../sip/message.js";
+import type { ParameterizedValue } from "../../sip/parameters.js";
+import { ackForRefusal, cancelRequest } from "../defaults/requests.js";
+import { defineCase, include, network, ue } from "../engine/case.js";
+import { passIf } from "../engine/finding.js";
+import { rule, when } from "../engine/rule.js";
+import { provided } from "../rules/premises.js";
+import { reasonsOf } from "../rules/reason.js";
+import { derived, release16 } from "../sources.js";
+import { ack, anchor } from "../steps/requests.js";
+import { requestTerminated, response } from "../steps/responses.js";
+import { moVideoCall } from "./C.25.js";
+
+function cancels(flow: Flow): Message[] {
+  return flow.messages.filter(
+    ({ sender, sip, refersTo }) => sender === "ue" && sip.method === "CANCEL" && refersTo === flow.invite,
+  );
+}
+
+const releaseCauseOf = (sip: SipMessage): ParameterizedValue | undefined =>
+  reasonsOf(sip).find(({ token }) => token === "release_cause");
+
+/** The clause asks for it "where applicable", which SIP does not show. One that is given must be whole. */
+const releaseCause = when(
+  provided(
+    ({ message }) => releaseCauseOf(message.sip) !== undefined,
+    "the CANCEL gives no RELEASE_CAUSE, which is not always due",
+  ),
+  rule("sip.reason.cause", "a cause in Reason: RELEASE_CAUSE", (sip) =>
+    passIf(parseCount(releaseCauseOf(sip)?.parameters.get("cause")) !== undefined, sip.header("reason")),
+  ),
+);
+
+export const moVideoCallCancelled = defineCase({
+  id: "12.29",
+  title: "MO video call cancelled by the UE",
+  source: release16("12.29"),
+  recognisedWhen: "The UE cancels an MO video call on cellular access.",
+  recognise: (flow) => (moVideoCall.recognise(flow).length > 0 ? cancels(flow) : []),
+  closest: cancels,
+  steps: [
+    include(moVideoCall, { through: "11" }),
+    ue("12", anchor("CANCEL"), { base: cancelRequest, rules: releaseCause }),
+    network("13", response(200, { to: "12" })),
+    network("14", requestTerminated("12")),
+    ue("15", ack("14"), { base: ackForRefusal, source: derived(release16("12.29"), "C.41") }),
+  ],
+});

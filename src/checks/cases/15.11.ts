@@ -1,0 +1,15 @@
+import { defineCase } from "../engine/case.js";
+import { release14 } from "../sources.js";
+import { holdByUe } from "./C.8.js";
+import { holdsOf, holdThenResume } from "./shared-hold.js";
+import { releaseByUe } from "./shared-mo.js";
+
+export const heldAndResumedByUe = defineCase({
+  id: "15.11",
+  title: "The UE holds, resumes and releases a call",
+  source: release14("15.11"),
+  recognisedWhen: "The UE holds a call and resumes it.",
+  recognise: (flow) => holdsOf(holdByUe, flow, "ue", true),
+  closest: (flow) => holdsOf(holdByUe, flow, "ue", false),
+  steps: [...holdThenResume(holdByUe), ...releaseByUe("9", "10")],
+});

@@ -1,0 +1,15 @@
+import { defineCase } from "../engine/case.js";
+import { release14 } from "../sources.js";
+import { holdByNetwork } from "./C.9.js";
+import { holdsOf, holdThenResume } from "./shared-hold.js";
+import { releaseByNetwork } from "./shared-mt.js";
+
+export const heldAndResumedByNetwork = defineCase({
+  id: "15.12",
+  title: "The network holds, resumes and releases a call",
+  source: release14("15.12"),
+  recognisedWhen: "The network holds a call and resumes it.",
+  recognise: (flow) => holdsOf(holdByNetwork, flow, "network", true),
+  closest: (flow) => holdsOf(holdByNetwork, flow, "network", false),
+  steps: [...holdThenResume(holdByNetwork), ...releaseByNetwork("9", "10")],
+});

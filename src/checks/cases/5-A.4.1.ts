@@ -1,0 +1,70 @@
+import { initialInvite } from "../defaults/invite.js";
+import { ackForSuccess } from "../defaults/requests.js";
+import { defineCase, network, ue } from "../engine/case.js";
+import { passIf } from "../engine/finding.js";
+import { cite, recommended, rule, when } from "../engine/rule.js";
+import { anyMoCall, reservesResources, setUp, setupOf } from "../recognise/setup.js";
+import { provided } from "../rules/premises.js";
+import { codec, EVS, fmtp, maxRed, parameter, type Variants } from "../rules/sdp/codecs.js";
+import { audio, audioFrame } from "../rules/sdp/media.js";
+import { offerFrame, sdp } from "../rules/sdp/session.js";
+import { derived, fiveGs } from "../sources.js";
+import { ack, anchor } from "../steps/requests.js";
+import { response } from "../steps/responses.js";
+import { acknowledged, awaitingResources, reservation, secondOffer, supportsPreconditions } from "./shared-mo.js";
+
+/** `br` and `bw` of the configurations A1, A2, B0, B1 and B2 of GSMA NG.114. */
+const CONFIGURATIONS = ["5.9-13.2 nb-swb", "5.9-24.4 nb-swb", "13.2 swb", "9.6-13.2 swb", "9.6-24.4 swb"];
+
+const knownConfiguration = rule<Variants>(
+  "configuration",
+  "one of the EVS configurations A1, A2, B0, B1 and B2",
+  (variants) => {
+    const match = variants.find(({ parameters }) =>
+      CONFIGURATIONS.includes(`${parameters.get("br")} ${parameters.get("bw")}`),
+    );
+    return passIf(match !== undefined, (match ?? variants[0])?.fmtp);
+  },
+);
+
+const offersEvs = provided(
+  ({ flow, isClosest }) => isClosest || (setupOf(flow)?.offersEvs ?? false),
+  "the UE does not offer EVS",
+);
+
+const evsOffer = when(
+  offersEvs,
+  codec(
+    EVS,
+    fmtp(
+      parameter("br"),
+      parameter("bw"),
+      maxRed,
+      cite(fiveGs("7.25, where it is informative"), recommended(knownConfiguration)),
+    ),
+  ),
+);
+
+export const moVonrCall = defineCase({
+  id: "5:A.4.1",
+  title: "MO voice call with preconditions on 5GS",
+  source: derived(fiveGs("A.4.1"), "A.15 and 7.4"),
+  recognisedWhen: "An MO speech call offers preconditions on NR.",
+  notCovered:
+    "The clause could not be read, nor conditions A28 to A31 of A.2.1. The qos lines and the second offer are recalled.",
+  recognise: setUp("MO", (setup) => reservesResources(setup) && setup.access === "5gs"),
+  closest: anyMoCall,
+  steps: [
+    ue("1", anchor("INVITE"), {
+      base: initialInvite({ cellular: false }),
+      rules: [supportsPreconditions, sdp(offerFrame, audio(audioFrame, evsOffer, awaitingResources))],
+    }),
+    network("2", response(100, { to: "1" })),
+    network("3", response(183, { to: "1" })),
+    ...reservation("1", ["3", "4", "5", "6", "7"], secondOffer(EVS), false),
+    network("8", response(180, { to: "1" })),
+    ...acknowledged(["8", "9", "10"]),
+    network("11", response(200, { to: "1" })),
+    ue("12", ack("11"), { base: ackForSuccess }),
+  ],
+});

@@ -1,0 +1,54 @@
+import { settledSpeech, speechAnswer } from "../defaults/media.js";
+import { okForInvite, okForUpdate, ringing, sessionProgress, trying } from "../defaults/responses.js";
+import { defineCase, network, ue } from "../engine/case.js";
+import { recalled } from "../engine/rule.js";
+import { reservesResources, setUp } from "../recognise/setup.js";
+import { contentLength, sdpContentType } from "../rules/body.js";
+import { EVS } from "../rules/sdp/codecs.js";
+import { audio } from "../rules/sdp/media.js";
+import { requiresPreconditions } from "../rules/sdp/preconditions.js";
+import { answerFrame, laterAnswerFrame } from "../rules/sdp/session.js";
+import { fiveGs } from "../sources.js";
+import { ack, anchor, resourceUpdate } from "../steps/requests.js";
+import { response } from "../steps/responses.js";
+import { acknowledgedByNetwork, answer, progressIsOptional, reserved, reserving } from "./shared-mt.js";
+
+const context = { cellular: false };
+
+export const mtVonrCall = defineCase({
+  id: "5:A.5.1",
+  title: "MT voice call with preconditions on 5GS",
+  source: fiveGs("A.5.1"),
+  recognisedWhen: "An MT speech call offers preconditions on NR.",
+  notCovered: "The tables of the UE's answers could not be read, so their lines are recalled.",
+  recognise: setUp("MT", (setup) => reservesResources(setup) && setup.access === "5gs"),
+  closest: setUp("MT", ({ preconditions }) => preconditions),
+  steps: [
+    network("1", anchor("INVITE")),
+    ue("2", response(100, { to: "1" }), { optional: true, base: trying }),
+    ue("3", response(183, { to: "1" }), {
+      optional: progressIsOptional,
+      base: sessionProgress(context),
+      waived: ["sip.reason-phrase"],
+      rules: [
+        recalled(requiresPreconditions),
+        answer(recalled(answerFrame, audio(speechAnswer(EVS, true), reserving))),
+      ],
+    }),
+    ...acknowledgedByNetwork(["3", "4", "5"]),
+    network("6", resourceUpdate("1")),
+    ue("7", response(200, { to: "6" }), {
+      base: okForUpdate(context),
+      rules: [
+        sdpContentType,
+        contentLength,
+        recalled(requiresPreconditions),
+        answer(recalled(laterAnswerFrame, audio(settledSpeech(EVS), reserved))),
+      ],
+    }),
+    ue("8", response(180, { to: "1" }), { base: ringing(context) }),
+    ...acknowledgedByNetwork(["8", "9", "10"]),
+    ue("11", response(200, { to: "1" }), { base: okForInvite(context) }),
+    network("12", ack("11")),
+  ],
+});

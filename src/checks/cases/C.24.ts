@@ -1,0 +1,16 @@
+import { defineCase } from "../engine/case.js";
+import { reInvites, unexplainedReInvites } from "../recognise/changes.js";
+import { profile, removed } from "../rules/sdp/media.js";
+import { laterOfferFrame, sdp } from "../rules/sdp/session.js";
+import { release16 } from "../sources.js";
+import { reInviteByUe } from "./shared-mo.js";
+
+export const mediaRemovedAfterSrvcc = defineCase({
+  id: "C.24",
+  title: "Removal of the speech after SRVCC",
+  source: release16("C.24"),
+  recognisedWhen: "The UE's re-INVITE sets the port of the audio stream to 0.",
+  recognise: (flow) => reInvites(flow, "ue").filter(({ sip }) => sip.sdp?.stream("audio")?.port === 0),
+  closest: unexplainedReInvites,
+  steps: reInviteByUe([sdp(laterOfferFrame, removed("audio", profile("RTP/AVP")))]),
+});

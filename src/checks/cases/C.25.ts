@@ -1,0 +1,40 @@
+import { lastAnswerBefore } from "../../correlate/queries.js";
+import type { Sdp } from "../../sip/sdp.js";
+import { initialInvite } from "../defaults/invite.js";
+import { speechOffer, videoOffer } from "../defaults/media.js";
+import { defineCase } from "../engine/case.js";
+import { when } from "../engine/rule.js";
+import { anyMoCall, setUp } from "../recognise/setup.js";
+import { provided } from "../rules/premises.js";
+import { AMR_WB } from "../rules/sdp/codecs.js";
+import { audio, video } from "../rules/sdp/media.js";
+import { offerFrame, sdp } from "../rules/sdp/session.js";
+import { derived, release16 } from "../sources.js";
+import { awaitingResources, cellularSetUp, resourcesReady, secondOffer, supportsPreconditions } from "./shared-mo.js";
+
+const videoIsKept = provided<Sdp>(
+  ({ flow, message }) => lastAnswerBefore(flow, message)?.sip.sdp?.hasActive("video") ?? false,
+  "the video was declined",
+);
+
+export const moVideoCall = defineCase({
+  id: "C.25",
+  title: "MO video call",
+  source: release16("C.25"),
+  recognisedWhen: "An MO call offers video on cellular access.",
+  notCovered:
+    "The SDP tables could not be read. The first offer's rows are derived; its qos states and the second offer are recalled.",
+  recognise: setUp("MO", ({ media, isCellular }) => media === "video" && isCellular),
+  closest: anyMoCall,
+  steps: cellularSetUp(
+    {
+      base: initialInvite({ video: true }),
+      source: derived(release16("C.25"), "C.25a, C.25b and G.17.1"),
+      rules: [
+        supportsPreconditions,
+        sdp(offerFrame, audio(speechOffer, awaitingResources), video(videoOffer, awaitingResources)),
+      ],
+    },
+    secondOffer(AMR_WB, when(videoIsKept, video(resourcesReady))),
+  ),
+});

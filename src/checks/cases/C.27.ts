@@ -1,0 +1,45 @@
+import type { Flow, Message } from "../../correlate/flow.js";
+import { isReliableProvisional, mainDialog } from "../../correlate/queries.js";
+import { defineCase, network } from "../engine/case.js";
+import { release16 } from "../sources.js";
+import { anchor } from "../steps/requests.js";
+import { after } from "../steps/responses.js";
+import { acknowledged, reservation, secondOffer } from "./shared-mo.js";
+
+/** The first reliable response of each early dialog beside the one that the set-up procedure follows. */
+function otherForks(flow: Flow): Message[] {
+  const { invite, dialogs } = flow;
+  if (invite?.sender !== "ue" || dialogs.length < 2) return [];
+  const main = mainDialog(flow);
+  return dialogs.flatMap((fork) => {
+    const isStart = ({ dialog, sip }: Message): boolean => dialog === fork && isReliableProvisional(sip);
+    return (fork === main ? undefined : invite.responses.find(isStart)) ?? [];
+  });
+}
+
+const forkRinging = after("1", "180 Ringing", (first) => {
+  const isRinging = (other: Message): boolean =>
+    other.dialog === first.dialog && other.sip.status === 180 && other !== first;
+  return (
+    first.request?.responses.find(isRinging) ?? {
+      absence: "left-out",
+      reason: "this fork did not ring",
+      shownBy: first,
+    }
+  );
+});
+
+export const forkedResponse = defineCase({
+  id: "C.27",
+  title: "Forked response to an MO call",
+  source: release16("C.27"),
+  recognisedWhen: "The UE's INVITE gets a reliable response with a further To tag.",
+  notCovered: "The second offer's rows are recalled.",
+  recognise: otherForks,
+  steps: [
+    network("1", anchor("183 Session Progress")),
+    ...reservation("1", ["1", "2", "3", "4", "5"], secondOffer()),
+    network("6", forkRinging),
+    ...acknowledged(["6", "7", "8"]),
+  ],
+});

@@ -1,0 +1,58 @@
+import type { Flow, Message } from "../../correlate/flow.js";
+import { isEarly } from "../../correlate/queries.js";
+import { settledSpeech } from "../defaults/media.js";
+import { updateRequest } from "../defaults/requests.js";
+import { defineCase, network, ue } from "../engine/case.js";
+import { isSuperseded, sessionBefore } from "../recognise/changes.js";
+import { contentLength, sdpContentType } from "../rules/body.js";
+import { lossBetween } from "../rules/history.js";
+import { failedHandoverReason, handoverReason } from "../rules/reason.js";
+import { audio } from "../rules/sdp/media.js";
+import { requiresPreconditionsOnceAgreed } from "../rules/sdp/preconditions.js";
+import { connection, origin, originIncremented, sdp, sessionFrame, unboundedTiming } from "../rules/sdp/session.js";
+import { offerEchoed } from "../rules/sdp/simulator.js";
+import { release16 } from "../sources.js";
+import { anchor } from "../steps/requests.js";
+import { response } from "../steps/responses.js";
+import { resourcesReady } from "./shared-mo.js";
+
+function earlyUpdates(flow: Flow): Message[] {
+  return flow.messages.filter(
+    (message) =>
+      message.sender === "ue" && message.sip.method === "UPDATE" && isEarly(message) && !isSuperseded(flow, message),
+  );
+}
+
+/** Neither the set-up's own report of resources nor a session refresh. */
+function isExtra(flow: Flow, update: Message): boolean {
+  if (!update.sip.sdp && (update.sip.header("session-expires") || !update.sip.isWhole)) return false;
+  const before = sessionBefore(flow, update, "ue")?.sip.sdp?.stream("audio");
+  return (
+    before !== undefined &&
+    before.qos("curr", "local")?.direction !== "none" &&
+    !lossBetween(flow, "ue", undefined, update)
+  );
+}
+
+export const updateAfterFailedSrvcc = defineCase({
+  id: "C.28",
+  title: "UPDATE after a failed or cancelled aSRVCC or bSRVCC handover",
+  source: release16("C.28"),
+  recognisedWhen: "In an early dialog, the UE sends UPDATE with Reason cause 487 or one of the two texts.",
+  notCovered: "SIP does not show whether the handover failed or was cancelled, so either text passes.",
+  recognise: (flow) => earlyUpdates(flow).filter(({ sip }) => handoverReason(sip)),
+  closest: (flow) => earlyUpdates(flow).filter((update) => isExtra(flow, update)),
+  steps: [
+    ue("1", anchor("UPDATE"), {
+      base: updateRequest,
+      rules: [
+        failedHandoverReason,
+        requiresPreconditionsOnceAgreed,
+        sdp(sessionFrame({ timing: unboundedTiming }), audio(settledSpeech(), resourcesReady)),
+      ],
+    }),
+    network("2", response(200, { to: "1" }), {
+      simulator: [sdpContentType, contentLength, sdp(origin(originIncremented), connection, offerEchoed)],
+    }),
+  ],
+});

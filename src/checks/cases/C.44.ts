@@ -1,0 +1,35 @@
+import { speechOffer } from "../defaults/media.js";
+import { defineCase } from "../engine/case.js";
+import { recalled } from "../engine/rule.js";
+import { anyMoCall, reservesResources, setUp } from "../recognise/setup.js";
+import { AMR, AMR_WB, codec, EVS, fmtp, inOrder, maxRed, mono, without } from "../rules/sdp/codecs.js";
+import { audio } from "../rules/sdp/media.js";
+import { offerFrame, sdp } from "../rules/sdp/session.js";
+import { derived, release16 } from "../sources.js";
+import { awaitingResources, cellularSetUp, secondOffer, supportsPreconditions } from "./shared-mo.js";
+
+const evsOffer = codec(
+  EVS,
+  mono,
+  fmtp(maxRed, recalled(without("restrictions", "dtx", "dtx-recv", "evs-mode-switch"))),
+);
+
+export const moEvsCall = defineCase({
+  id: "C.44",
+  title: "MO speech call with EVS",
+  source: derived(release16("C.44"), "its table, and for the notes 12.12a of V14.7.0"),
+  recognisedWhen: "An MO speech call offers EVS and preconditions on cellular access.",
+  notCovered:
+    "The notes to the offer could not be read. The qos lines, the codec order and the second offer are recalled.",
+  recognise: setUp("MO", (setup) => reservesResources(setup) && setup.offersEvs),
+  closest: anyMoCall,
+  steps: cellularSetUp(
+    {
+      rules: [
+        supportsPreconditions,
+        sdp(offerFrame, audio(evsOffer, speechOffer, recalled(inOrder(EVS, AMR_WB, AMR)), awaitingResources)),
+      ],
+    },
+    secondOffer(EVS),
+  ),
+});

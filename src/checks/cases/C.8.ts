@@ -1,0 +1,52 @@
+import type { MediaSection, Sdp } from "../../sip/sdp.js";
+import { reInvite } from "../defaults/invite.js";
+import { ackForSuccess, updateRequest } from "../defaults/requests.js";
+import { defineCase, network, ue } from "../engine/case.js";
+import { type Rules, recalled, when } from "../engine/rule.js";
+import { holds, receives } from "../recognise/changes.js";
+import { provided } from "../rules/premises.js";
+import { holdDirection } from "../rules/sdp/direction.js";
+import { audio, bandwidth, video } from "../rules/sdp/media.js";
+import { origin, originIncremented, sdp } from "../rules/sdp/session.js";
+import { derived, release16 } from "../sources.js";
+import { ack, anchor } from "../steps/requests.js";
+import { response } from "../steps/responses.js";
+
+const isInvite = provided(({ message }) => message.sip.method === "INVITE", "the offer is in an UPDATE");
+const isUpdate = provided(({ message }) => message.sip.method === "UPDATE", "the offer is in an INVITE");
+
+/** The two default messages have rows of the same name, so those of UPDATE are told apart as `sip.update.*`. */
+const base: Rules = [
+  when(isInvite, reInvite()),
+  when(isUpdate, updateRequest).map((row) => ({ ...row, name: row.name.replace("sip.", "sip.update.") })),
+];
+
+const videoIsActive = provided<Sdp>((_, description) => description.hasActive("video"), "the call has no video");
+const keepsRtcp = recalled(
+  bandwidth("RR", { expected: "b=RR above 0, so that RTCP goes on", holds: (value) => value > 0 }),
+);
+const whileHeld = provided<MediaSection>((_, section) => !receives(section), "it is a resume");
+
+export const holdByUe = defineCase({
+  id: "C.8",
+  title: "Hold or resume by the UE",
+  source: derived(release16("C.8"), "15.11 of V14.7.0 and TS 24.610 4.5.2.1"),
+  recognisedWhen: "In an answered call, the UE's offer stops or restarts the speech that it receives.",
+  notCovered: "The clause could not be read. All rows on the SDP but the direction are recalled.",
+  recognise: (flow) => holds(flow, "ue").map(({ offer }) => offer),
+  steps: [
+    ue("1", anchor("INVITE or UPDATE"), {
+      base,
+      rules: [
+        sdp(
+          recalled(origin(originIncremented)),
+          audio(holdDirection, when(whileHeld, keepsRtcp)),
+          when(videoIsActive, video(holdDirection)),
+        ),
+      ],
+    }),
+    network("2", response(100, { to: "1" }), { optional: true }),
+    network("3", response(200, { to: "1" })),
+    ue("4", ack("3"), { base: ackForSuccess }),
+  ],
+});

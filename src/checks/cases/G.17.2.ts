@@ -1,0 +1,98 @@
+import { accessAt } from "../../correlate/access.js";
+import type { Flow, Message } from "../../correlate/flow.js";
+import { settledSpeech, videoAnswer } from "../defaults/media.js";
+import { okForInvite, sessionProgress, trying } from "../defaults/responses.js";
+import { defineCase, network, ue } from "../engine/case.js";
+import { when } from "../engine/rule.js";
+import { addsVideo, reInvites } from "../recognise/changes.js";
+import { contentLength, sdpContentType } from "../rules/body.js";
+import { listed } from "../rules/headers.js";
+import { AMR_WB, codec, fmtp, H264, mono } from "../rules/sdp/codecs.js";
+import { attribute, audio, type MediaRules, packetTime, profile, removed, video } from "../rules/sdp/media.js";
+import { qos, requiresPreconditions } from "../rules/sdp/preconditions.js";
+import { answerIsDue, laterAnswerFrame, sdp } from "../rules/sdp/session.js";
+import { bandwidthsAre, formats, parameters, simulatorFrame } from "../rules/sdp/simulator.js";
+import { release16 } from "../sources.js";
+import { ack, anchor, videoRemoval } from "../steps/requests.js";
+import { response } from "../steps/responses.js";
+import { acknowledgedByNetwork, releaseByNetwork, reserved } from "./shared-mt.js";
+
+// Read as meant: a=rtpmap:1018 is 101, the c= of step 1 is the simulator's, and the arrows of steps 5 to 8 are right
+// where their comments swap the two sides.
+
+const context = { reInvite: true, cellular: false };
+
+const acceptance = sdp(laterAnswerFrame, audio(settledSpeech(), reserved), video(videoAnswer, reserved));
+
+const simulatorQos = qos({ local: ["sendrecv"], remote: ["optional"] });
+
+const simulatorSpeech = audio(
+  profile("RTP/AVP"),
+  formats("97"),
+  bandwidthsAre(37, 0, 2000),
+  codec(AMR_WB, mono, fmtp(parameters("mode-change-capability=2; max-red=220"))),
+  packetTime,
+  simulatorQos,
+);
+
+const simulatorVideo: MediaRules = [
+  profile("RTP/AVPF"),
+  formats("101"),
+  bandwidthsAre(315, 0, 2500),
+  codec(
+    H264,
+    fmtp(parameters("packetization-mode=0; profile-level-id=42e00c; sprop-parameter-sets=J0LgDJWgUH6Af1A=,KM46gA==")),
+  ),
+  simulatorQos,
+];
+
+const feedback = ["trr-int 5000", "nack", "nack pli", "ccm fir", "ccm tmmbr"].map((type) =>
+  attribute(`rtcp-fb:* ${type}`, `rtcp-fb.${type.replace(" 5000", "").replace(" ", "-")}`),
+);
+
+function videoAdditions(flow: Flow): Message[] {
+  return reInvites(flow, "network").filter((offer) => addsVideo(flow, offer));
+}
+
+export const mtVideoAddedAndRemoved = defineCase({
+  id: "G.17.2",
+  title: "MT speech call on WLAN: add video, remove video",
+  source: release16("G.17.2.4"),
+  recognisedWhen: "In an MT call on WLAN, the network's re-INVITE adds video.",
+  recognise: (flow) =>
+    flow.direction === "MT" ? videoAdditions(flow).filter((offer) => accessAt(flow, offer) === "wlan") : [],
+  closest: (flow) => (flow.direction === "MO" ? [] : videoAdditions(flow)),
+  steps: [
+    network("1", anchor("INVITE"), {
+      simulator: [
+        listed("Supported", "precondition"),
+        sdp(simulatorFrame(352), simulatorSpeech, video(simulatorVideo, feedback)),
+      ],
+    }),
+    ue("2", response(100, { to: "1" }), { optional: true, base: trying }),
+    ue("2A", response(183, { to: "1" }), {
+      optional: true,
+      base: sessionProgress(context),
+      rules: [requiresPreconditions, acceptance],
+    }),
+    ...acknowledgedByNetwork(["2A", "2B", "2C"]),
+    ue("3", response(200, { to: "1" }), {
+      base: okForInvite(context),
+      rules: [requiresPreconditions, sdpContentType, when(answerIsDue, acceptance)],
+    }),
+    network("4", ack("3")),
+    network("5", videoRemoval("1", "3"), {
+      simulator: [
+        listed("Supported", "precondition"),
+        sdp(simulatorFrame(37), simulatorSpeech, removed("video", simulatorVideo)),
+      ],
+    }),
+    ue("6", response(100, { to: "5" }), { optional: true, base: trying }),
+    ue("7", response(200, { to: "5" }), {
+      base: okForInvite(context),
+      rules: [requiresPreconditions, sdpContentType, contentLength],
+    }),
+    network("8", ack("7")),
+    ...releaseByNetwork("9", "10"),
+  ],
+});

@@ -1,0 +1,127 @@
+/** The step sequences that the MO set-up procedures have in common. Each case supplies the contents of its offers. */
+
+import type { Flow, Message } from "../../correlate/flow.js";
+import { mainDialog } from "../../correlate/queries.js";
+import type { Sdp } from "../../sip/sdp.js";
+import { initialInvite, reInvite } from "../defaults/invite.js";
+import { settledSpeech } from "../defaults/media.js";
+import { ackForSuccess, byeRequest, prackRequest, updateRequest } from "../defaults/requests.js";
+import { type Case, network, type Step, type UeStepOptions, ue } from "../engine/case.js";
+import { type Rule, type Rules, recalled, when } from "../engine/rule.js";
+import { releases } from "../recognise/changes.js";
+import { sdpContentType } from "../rules/body.js";
+import { listed } from "../rules/headers.js";
+import { provided } from "../rules/premises.js";
+import { AMR_WB } from "../rules/sdp/codecs.js";
+import { sendrecv } from "../rules/sdp/direction.js";
+import { audio, type MediaRules } from "../rules/sdp/media.js";
+import {
+  EITHER_STRENGTH,
+  negotiatedQos,
+  preconditionsInUse,
+  qos,
+  ueOffersPreconditions,
+} from "../rules/sdp/preconditions.js";
+import { laterOfferFrame, sdp } from "../rules/sdp/session.js";
+import { ack, anchor, prack, release, resourceUpdate } from "../steps/requests.js";
+import { response } from "../steps/responses.js";
+
+export const supportsPreconditions = when(ueOffersPreconditions, listed("Supported", "precondition"));
+
+/** A first offer on cellular access, before the dedicated bearer exists. */
+export const awaitingResources: MediaRules = recalled(
+  when(ueOffersPreconditions, qos({ local: ["none"], remote: ["optional"] })),
+);
+
+/** A first offer on WLAN, where resources count as ready at once. */
+export const resourcesAtHand: MediaRules = when(
+  ueOffersPreconditions,
+  when(
+    provided(({ flow }) => flow.access.type !== "fixed", "the procedure says nothing of qos lines on fixed access"),
+    qos({ local: ["sendrecv"], remote: ["optional"] }),
+  ),
+);
+
+export const resourcesReady = negotiatedQos({ local: ["sendrecv"], remote: EITHER_STRENGTH });
+
+/** The offer that reports the UE's resources. Its table could not be read. */
+export function secondOffer(encoding = AMR_WB, ...streams: Rules<Sdp>): Rule[] {
+  return recalled(
+    when(preconditionsInUse, listed("Require", "precondition")),
+    sdp(laterOfferFrame, audio(settledSpeech(encoding), sendrecv, resourcesReady), streams),
+  );
+}
+
+const holdsOffer = provided(({ message }) => message.sdpRole === "offer", "the PRACK holds no offer, which is allowed");
+
+/** Steps 2 to 13 of C.21. */
+export function cellularSetUp(invite: UeStepOptions, offer: Rules): Step[] {
+  return [
+    ue("2", anchor("INVITE"), { base: initialInvite(), ...invite }),
+    network("3", response(100, { to: "2" })),
+    network("4", response(183, { to: "2" })),
+    ...reservation("2", ["4", "5", "6", "7", "8"], offer),
+    network("9", response(180, { to: "2" })),
+    ...acknowledged(["9", "10", "11"]),
+    network("12", response(200, { to: "2" })),
+    ue("13", ack("12"), { base: ackForSuccess }),
+  ];
+}
+
+/** The PRACK for the 183 and the UPDATE, either of which may hold the second offer. `start` is a step before them. */
+export function reservation(
+  start: string,
+  ids: readonly [string, string, string, string, string],
+  offer: Rules,
+  updateIsOptional = true,
+): Step[] {
+  const [progress, acknowledgement, acknowledgementOk, update, updateOk] = ids;
+  return [
+    ue(acknowledgement, prack(progress), {
+      base: prackRequest,
+      rules: when(holdsOffer, recalled(sdpContentType), offer),
+    }),
+    network(acknowledgementOk, response(200, { to: acknowledgement })),
+    ue(update, resourceUpdate(start), { optional: updateIsOptional, base: updateRequest, rules: offer }),
+    network(updateOk, response(200, { to: update })),
+  ];
+}
+
+/** The UE's PRACK for a reliable response, and the 200 for it. */
+export function acknowledged([provisional, request, ok]: readonly [string, string, string]): Step[] {
+  return [ue(request, prack(provisional), { base: prackRequest }), network(ok, response(200, { to: request }))];
+}
+
+/** Steps 2 to 8 of C.21a. A live network may put its answer in a 183 instead of the 180. */
+export function directSetUp(invite: UeStepOptions, simulator: Rules = []): Step[] {
+  return [
+    ue("2", anchor("INVITE"), { base: initialInvite({ cellular: false }), ...invite }),
+    network("3", response(100, { to: "2" })),
+    network("4", response(180, { to: "2", or: [183] }), { simulator }),
+    ...acknowledged(["4", "5", "6"]),
+    network("7", response(200, { to: "2" })),
+    ue("8", ack("7"), { base: ackForSuccess }),
+  ];
+}
+
+/** The UE's BYE and the 200 for it. */
+export function releaseByUe(bye: string, ok: string, expectation = release): Step[] {
+  return [ue(bye, expectation, { base: byeRequest }), network(ok, response(200, { to: bye }))];
+}
+
+/** The UE's BYE for a call that `procedure` set up. */
+export function releaseAfter(procedure: Case, flow: Flow): Message[] {
+  if (procedure.recognise(flow).length === 0) return [];
+  const call = mainDialog(flow);
+  return releases(flow, "ue").filter((bye) => bye.dialog === call && call?.confirmedBy);
+}
+
+/** A re-INVITE of the UE that is accepted at once, as steps 1 to 4. */
+export function reInviteByUe(rules: Rules): Step[] {
+  return [
+    ue("1", anchor("INVITE"), { base: reInvite(), rules }),
+    network("2", response(100, { to: "1" })),
+    network("3", response(200, { to: "1" })),
+    ue("4", ack("3"), { base: ackForSuccess }),
+  ];
+}

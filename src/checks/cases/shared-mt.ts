@@ -1,0 +1,119 @@
+/** The step sequences that the MT set-up procedures have in common. Each case supplies the contents of its answers. */
+
+import { isReliableProvisional, lastBefore } from "../../correlate/queries.js";
+import type { Sdp } from "../../sip/sdp.js";
+import { settledSpeech, speechAnswer } from "../defaults/media.js";
+import { okForInvite, okForUpdate, okInDialog, ringing, sessionProgress, trying } from "../defaults/responses.js";
+import { network, type Progress, type Step, ue } from "../engine/case.js";
+import { type Rules, recalled, when } from "../engine/rule.js";
+import { hasPreconditionTag, setupOf } from "../recognise/setup.js";
+import { contentLength, noBody, sdpContentType } from "../rules/body.js";
+import { noHeader } from "../rules/headers.js";
+import { provided } from "../rules/premises.js";
+import { AMR_WB } from "../rules/sdp/codecs.js";
+import { audio, audioFrame } from "../rules/sdp/media.js";
+import { asksConfirmation, negotiatedQos, requiresPreconditions } from "../rules/sdp/preconditions.js";
+import { answerFrame, answerIsDue, laterAnswerFrame, sdp } from "../rules/sdp/session.js";
+import { ack, anchor, prack, release, resourceUpdate } from "../steps/requests.js";
+import { response } from "../steps/responses.js";
+
+/** The callee's first answer, while either end may still wait for its bearer. */
+export const reserving = negotiatedQos({ local: ["none", "sendrecv"], remote: ["mandatory"] }, asksConfirmation);
+export const reserved = negotiatedQos({ local: ["sendrecv"], remote: ["mandatory"] });
+
+const answersOffer = provided(
+  ({ message: { request } }) => !request?.sip.isWhole || request.sip.sdp !== undefined,
+  "the request held no offer",
+);
+
+export function answer(...rules: Rules<Sdp>): Rules {
+  return when(answersOffer, sdp(rules));
+}
+
+export const firstSpeechAnswer = answer(answerFrame, audio(speechAnswer(), reserving));
+
+export function secondSpeechAnswer(encoding = AMR_WB, ...streams: Rules<Sdp>): Rules {
+  return answer(laterAnswerFrame, audio(settledSpeech(encoding), reserved), streams);
+}
+
+/** The 183 is there to carry the precondition status. Without the whole mechanism on offer, a UE may ring at once. */
+export function progressIsOptional({ flow, anchor: { sip } }: Progress): boolean {
+  const isOffered =
+    hasPreconditionTag(sip) &&
+    sip.sdp?.hasPreconditions &&
+    (sip.lists("supported", "100rel") || sip.lists("require", "100rel"));
+  return !isOffered || !setupOf(flow)?.isCellular;
+}
+
+/** The network's PRACK for a reliable response, and the UE's 200 for it. */
+export function acknowledgedByNetwork([provisional, request, ok]: readonly [string, string, string]): Step[] {
+  return [network(request, prack(provisional)), ue(ok, response(200, { to: request }), { base: okInDialog })];
+}
+
+const isAnsweredAlready = provided(({ flow, message }) => {
+  const earlier = lastBefore(
+    flow,
+    message,
+    (other) => other.request === message.request && other.sip.sdp !== undefined,
+  );
+  return message.sip.sdp === undefined || (earlier !== undefined && isReliableProvisional(earlier.sip));
+}, "no reliable 183 in the input gave the answer");
+
+const bareRinging: Rules = [
+  when(isAnsweredAlready, noBody),
+  when(
+    provided(({ message }) => message.sip.body === "", "the 180 has a body"),
+    noHeader("Content-Type"),
+  ),
+  contentLength,
+];
+
+export interface MtContents {
+  readonly invite?: Rules;
+  readonly progress: Rules;
+  readonly update?: Rules;
+  /** Left out where the procedure has no UPDATE. */
+  readonly updateAnswer?: Rules;
+  /** Where the contents of the UE's steps come from, if not from the case's own clause. */
+  readonly source?: string;
+}
+
+/** Steps 1 to 15 of C.11. */
+export function cellularMtCall({ invite = [], progress, update = [], updateAnswer, source }: MtContents): Step[] {
+  const updateSteps = (rules: Rules): Step[] => [
+    network("7", resourceUpdate("1"), { simulator: update }),
+    ue("8", response(200, { to: "7" }), {
+      source,
+      base: okForUpdate(),
+      rules: [requiresPreconditions, sdpContentType, contentLength, rules],
+    }),
+  ];
+  return [
+    network("1", anchor("INVITE"), { simulator: invite }),
+    ue("3", response(100, { to: "1" }), { optional: true, base: trying }),
+    ue("4", response(183, { to: "1" }), {
+      source,
+      optional: progressIsOptional,
+      base: sessionProgress(),
+      waived: ["sip.reason-phrase"],
+      rules: [requiresPreconditions, progress],
+    }),
+    ...acknowledgedByNetwork(["4", "5", "6"]),
+    ...(updateAnswer ? updateSteps(updateAnswer) : []),
+    ue("9", response(180, { to: "1" }), { source, optional: true, base: ringing(), rules: bareRinging }),
+    ...acknowledgedByNetwork(["9", "10", "11"]),
+    ue("12", response(200, { to: "1" }), { base: okForInvite() }),
+    network("13", ack("12")),
+    ...releaseByNetwork("14", "15"),
+  ];
+}
+
+/** The network's BYE and the UE's 200 for it. */
+export function releaseByNetwork(bye: string, ok: string, expectation = release): Step[] {
+  return [network(bye, expectation), ue(ok, response(200, { to: bye }), { base: okInDialog })];
+}
+
+/** An answer whose table could not be read, in whichever response first has SDP. */
+export function plainAnswer(...rules: Rules<Sdp>): Rules {
+  return when(answerIsDue, sdp(recalled(answerFrame, audio(audioFrame)), rules));
+}

@@ -1,0 +1,72 @@
+/** The cases as data, for `imscheck cases` and the case reference. */
+
+import type { Side } from "../correlate/flow.js";
+import { CASES } from "./cases/index.js";
+import type { Case, Step, Sweep } from "./engine/case.js";
+import { allRows, type Row, rowsOf } from "./engine/rows.js";
+
+export type RequirementDescription = Pick<Row, "id" | "expected" | "source" | "worst" | "needs">;
+
+export interface StepDescription {
+  /** `case/step`. An included step has the id of the case that defines it. */
+  readonly id: string;
+  readonly sender: Side;
+  readonly message: string;
+  readonly optional: boolean;
+  /** Those of a network step are judged only with `--check-network`, but in `rfc` always. */
+  readonly requirements: readonly RequirementDescription[];
+}
+
+export interface CaseSummary {
+  readonly id: string;
+  readonly title: string;
+  readonly source: string;
+  readonly recognisedWhen: string;
+  readonly notCovered: string | null;
+}
+
+export interface CaseDescription extends CaseSummary {
+  readonly steps: readonly StepDescription[];
+}
+
+export const CASE_IDS: readonly string[] = CASES.map(({ id }) => id);
+
+/** In the order of the specification. */
+export function summarizeCases(): CaseSummary[] {
+  const order = new Intl.Collator("en", { numeric: true });
+  const key = ({ id }: CaseSummary): string => id.replace(/^5:/, "Part5.");
+  return CASES.map(summarize).sort((a, b) => order.compare(key(a), key(b)));
+}
+
+export function describeCase(id: string): CaseDescription | undefined {
+  const procedure = CASES.find((each) => each.id === id);
+  if (!procedure) return undefined;
+  const steps = procedure.steps.flatMap((entry) =>
+    entry.kind === "inclusion"
+      ? entry.steps.map((step) => describeStep(entry.procedure, step))
+      : describeStep(procedure, entry),
+  );
+  return { ...summarize(procedure), steps };
+}
+
+function summarize({ id, title, source, recognisedWhen, notCovered }: Case): CaseSummary {
+  return { id, title, source, recognisedWhen, notCovered: notCovered ?? null };
+}
+
+function describeStep(procedure: Case, step: Step | Sweep): StepDescription {
+  const { sent, rows } = rowsOf(procedure, step);
+  const hasSent = step.kind === "step" && !step.isConduct;
+  return {
+    id: `${procedure.id}/${step.id}`,
+    sender: step.sender,
+    message: step.kind === "step" ? step.expectation.label : "every message",
+    optional: step.kind === "step" && step.optional === true,
+    requirements: [...(hasSent ? [sent] : []), ...allRows(rows)].map(({ id, expected, source, worst, needs }) => ({
+      id,
+      expected,
+      source,
+      worst,
+      needs,
+    })),
+  };
+}

@@ -1,0 +1,152 @@
+/** The requests that a UE sends after its INVITE: A.2.4 PRACK, A.2.5 UPDATE, A.2.7 ACK, A.2.8 BYE, A.2.15 CANCEL. */
+
+import type { Message } from "../../correlate/flow.js";
+import { pass } from "../engine/finding.js";
+import { type Context, cite, type Rule, recalled, rule, when } from "../engine/rule.js";
+import { contentLength, sdpContentType } from "../rules/body.js";
+import { contact, contactUri } from "../rules/contact.js";
+import {
+  CALL_ID,
+  CSEQ_NUMBER,
+  compare,
+  copied,
+  FROM_TAG,
+  FROM_URI,
+  type Original,
+  REQUEST_URI,
+  ROUTE,
+  TO_TAG,
+  TO_URI,
+} from "../rules/copied.js";
+import { dialogIdentifiers, nextCSeq, rack, remoteTarget } from "../rules/dialog.js";
+import { proxyAuthorization } from "../rules/digest.js";
+import {
+  accessNetworkInfo,
+  cseqMethod,
+  maxForwards,
+  maxForwardsPresent,
+  noHeader,
+  notListed,
+  requestLine,
+} from "../rules/headers.js";
+import { routeSet } from "../rules/route.js";
+import { securityAgreement, unlessGiba } from "../rules/security.js";
+import {
+  branchOfInvite,
+  newBranch,
+  requestVia,
+  sentByAsInvite,
+  via,
+  viaHost,
+  viaProtocol,
+  viaServerPort,
+} from "../rules/via.js";
+import { derived, release14, release16 } from "../sources.js";
+import { protectedRequest } from "./invite.js";
+
+const inDialog = [remoteTarget, routeSet, dialogIdentifiers, nextCSeq];
+
+function accessInfoOf(clause: string): Rule[] {
+  return cite(derived(release16(clause), "TS 24.229 5.1.2A.1.1"), when(unlessGiba, accessNetworkInfo));
+}
+
+function ownInvite({ message }: Context): Message | undefined {
+  const invite = message.dialog?.invite;
+  return invite?.sender === "ue" ? invite : undefined;
+}
+
+export const prackRequest = cite(
+  derived(release16("A.2.4"), "RFC 3262 and RFC 3261 12.2.1.1"),
+  requestLine("PRACK"),
+  via(viaProtocol, viaHost, viaServerPort, newBranch, recalled(sentByAsInvite(ownInvite))),
+  inDialog,
+  cseqMethod("PRACK"),
+  rack,
+  maxForwardsPresent,
+  notListed("Require", "100rel"),
+  accessInfoOf("A.2.4"),
+  protectedRequest,
+);
+
+export const updateRequest = cite(
+  derived(release16("A.2.5"), "RFC 3311 and RFC 3261 12.2.1.1"),
+  requestLine("UPDATE"),
+  requestVia,
+  inDialog,
+  cseqMethod("UPDATE"),
+  contact(contactUri),
+  maxForwardsPresent,
+  accessInfoOf("A.2.5"),
+  recalled(securityAgreement),
+  protectedRequest,
+  sdpContentType,
+  contentLength,
+);
+
+const acknowledgedInvite: Original = { title: "the INVITE", of: ({ message }) => message.refersTo?.request };
+const acknowledgedResponse: Original = { title: "the response", of: ({ message }) => message.refersTo };
+
+/** A far end that rewrites To in its response leaves the UE the choice (RFC 3261 17.1.1.3). */
+const ackToUri = rule("sip.to.uri", "To URI as in the INVITE", (sip, context) => {
+  const response = context.message.refersTo;
+  const isResponses = response && compare(TO_URI, sip, TO_URI.read(response.sip), response).verdict === "pass";
+  return isResponses ? pass(sip.header("to")) : copied(TO_URI, acknowledgedInvite).check(sip, context);
+});
+
+const anyAck = [
+  requestLine("ACK"),
+  [FROM_URI, FROM_TAG].map((field) => copied(field, acknowledgedInvite)),
+  ackToUri,
+  copied(TO_TAG, acknowledgedResponse),
+  [CALL_ID, CSEQ_NUMBER].map((field) => copied(field, acknowledgedInvite)),
+  cseqMethod("ACK"),
+  maxForwards,
+  protectedRequest,
+];
+
+/** Condition A3. For a re-INVITE the table asks for that one's Route, which is the route set too. */
+export const ackForSuccess = cite(
+  release14("A.2.7"),
+  anyAck,
+  via(viaProtocol, sentByAsInvite(acknowledgedInvite.of), newBranch),
+  remoteTarget,
+  routeSet,
+);
+
+/** Condition A4. */
+export const ackForRefusal = cite(
+  release14("A.2.7"),
+  anyAck,
+  via(viaProtocol, sentByAsInvite(acknowledgedInvite.of), branchOfInvite(acknowledgedInvite.of)),
+  [REQUEST_URI, ROUTE].map((field) => copied(field, acknowledgedInvite)),
+);
+
+/** In an MO call the sent-by is that of the INVITE. In an MT call it is as A.2.1 has it. */
+export const byeRequest = cite(
+  release14("A.2.8"),
+  requestLine("BYE"),
+  via(viaProtocol, viaHost, viaServerPort, newBranch, sentByAsInvite(ownInvite)),
+  inDialog,
+  cseqMethod("BYE"),
+  maxForwards,
+  securityAgreement,
+  protectedRequest,
+  when(unlessGiba, accessNetworkInfo),
+  proxyAuthorization,
+);
+
+const cancelledInvite: Original = { title: "the INVITE", of: ({ message }) => message.refersTo };
+
+export const cancelRequest = cite(
+  derived(release16("A.2.15"), "RFC 3261 9.1"),
+  requestLine("CANCEL"),
+  via(viaProtocol, sentByAsInvite(cancelledInvite.of), branchOfInvite(cancelledInvite.of)),
+  [REQUEST_URI, ROUTE, FROM_URI, FROM_TAG, TO_URI, TO_TAG, CALL_ID, CSEQ_NUMBER].map((field) =>
+    copied(field, cancelledInvite),
+  ),
+  cseqMethod("CANCEL"),
+  noHeader("Require"),
+  noHeader("Proxy-Require"),
+  recalled(maxForwards),
+  protectedRequest,
+);

@@ -1,0 +1,103 @@
+/** A rule is one row of a table in the specification. These are its shape and the ways to qualify it. */
+
+import type { Flow, Message } from "../../correlate/flow.js";
+import type { SipMessage } from "../../sip/message.js";
+import type { UeProfile } from "../profile.js";
+import type { Finding } from "./finding.js";
+
+export interface Context {
+  readonly flow: Flow;
+  readonly message: Message;
+  readonly profile: UeProfile;
+  /** The user asked for this case although the flow only comes close to it. */
+  readonly isClosest: boolean;
+}
+
+/** What an input may lack without anything having been lost. Shown in the catalogue. */
+export type Need = "registration" | "capability" | "sockets";
+
+/** Returns why a row does not apply, or undefined if it does. */
+export type Premise<Subject = unknown> = (context: Context, subject: Subject) => Finding | undefined;
+
+export interface Rule<Subject = SipMessage> {
+  /** Part of the requirement id, so it never changes. Inside another rule it is added to that one's prefix. */
+  readonly name: string;
+  readonly expected: string;
+  readonly check: (subject: Subject, context: Context) => Finding;
+  readonly premise?: Premise<Subject> | undefined;
+  /** Where the row comes from, if not from where the rows around it do. */
+  readonly source?: string | undefined;
+  /** Why breaking it only warns. */
+  readonly advisory?: "recalled" | "recommended" | undefined;
+  readonly needs?: Need | undefined;
+  /** Names of table rows that find the same defect. If one of them has, this rule keeps silent. */
+  readonly coveredBy?: RegExp | undefined;
+  /** Rows about what this one finds. They are judged only if it passes: one defect, one failure. */
+  readonly inner?: Inner<Subject> | undefined;
+}
+
+interface Inner<Subject> {
+  /** What stands for the outer rule's name in their ids, if not that name. It may be empty. */
+  readonly prefix: string | undefined;
+  readonly select: (subject: Subject, context: Context) => unknown;
+  /** Their subject is what `select` returns; `containing` is the only place that pairs the two. */
+  readonly rules: readonly Rule<never>[];
+}
+
+export type Rules<Subject = SipMessage> = readonly (Rule<Subject> | Rules<Subject>)[];
+
+export function flatten<Subject>(rules: Rules<Subject>): Rule<Subject>[] {
+  return rules.flatMap((entry) => ("check" in entry ? entry : flatten(entry)));
+}
+
+export function rule<Subject = SipMessage>(
+  name: string,
+  expected: string,
+  check: Rule<Subject>["check"],
+): Rule<Subject> {
+  return { name, expected, check };
+}
+
+/** Puts `rules` inside `outer`. `select` must find their subject whenever `outer` passes. */
+export function containing<Subject, Part>(
+  outer: Rule<Subject>,
+  select: (subject: Subject, context: Context) => Part | undefined,
+  rules: Rules<Part>,
+  prefix?: string,
+): Rule<Subject> {
+  return { ...outer, inner: { prefix, select, rules: flatten(rules) } };
+}
+
+/** `outer`, and if it passes, more rules on the same subject. */
+export function andThen<Subject>(outer: Rule<Subject>, ...rules: Rules<Subject>): Rule<Subject> {
+  return containing(outer, (subject) => subject, rules);
+}
+
+export function when<Subject>(premise: Premise<Subject>, ...rules: Rules<Subject>): Rule<Subject>[] {
+  return flatten(rules).map((each) => {
+    const own = each.premise;
+    return {
+      ...each,
+      premise: own ? (context, subject) => premise(context, subject) ?? own(context, subject) : premise,
+    };
+  });
+}
+
+export function needing<Subject>(needs: Need, ...rules: Rules<Subject>): Rule<Subject>[] {
+  return flatten(rules).map((each) => ({ ...each, needs: each.needs ?? needs }));
+}
+
+/** Gives the rules that name no source of their own this one. */
+export function cite<Subject>(source: string, ...rules: Rules<Subject>): Rule<Subject>[] {
+  return flatten(rules).map((each) => ({ ...each, source: each.source ?? source }));
+}
+
+/** Rows whose wording could not be checked against the specification. They can only warn. */
+export function recalled<Subject>(...rules: Rules<Subject>): Rule<Subject>[] {
+  return flatten(rules).map((each) => ({ ...each, advisory: "recalled" }));
+}
+
+/** Rows that rest on a SHOULD. They can only warn. */
+export function recommended<Subject>(...rules: Rules<Subject>): Rule<Subject>[] {
+  return flatten(rules).map((each) => ({ ...each, advisory: "recommended" }));
+}

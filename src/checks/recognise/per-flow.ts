@@ -1,0 +1,10 @@
+import type { Flow } from "../../correlate/flow.js";
+
+/** Remembers the result for the flow being judged, about which many cases and rules ask the same question. */
+export function perFlow<Result>(compute: (flow: Flow) => Result): (flow: Flow) => Result {
+  let last: { readonly flow: Flow; readonly result: Result } | undefined;
+  return (flow) => {
+    if (last?.flow !== flow) last = { flow, result: compute(flow) };
+    return last.result;
+  };
+}

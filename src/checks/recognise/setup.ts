@@ -1,0 +1,86 @@
+/** What kind of call a flow's set-up attempts. Each case picks its own from these facts. */
+
+import { accessAt } from "../../correlate/access.js";
+import type { Access, CallDirection, Flow, Message } from "../../correlate/flow.js";
+import type { SipMessage } from "../../sip/message.js";
+import { perFlow } from "./per-flow.js";
+
+export interface Setup {
+  readonly invite: Message;
+  readonly direction: CallDirection;
+  readonly media: "speech" | "video" | "emergency";
+  readonly access: Access;
+  readonly isCellular: boolean;
+  readonly preconditions: boolean;
+  /** The offer has EVS. */
+  readonly offersEvs: boolean;
+  /** The offer has EVS, and no answer puts another codec first. */
+  readonly staysOnEvs: boolean;
+  /** The offer says that the caller has its resources already. */
+  readonly isCallerReady: boolean;
+}
+
+export function hasPreconditionTag(sip: SipMessage): boolean {
+  return sip.lists("supported", "precondition") || sip.lists("require", "precondition");
+}
+
+/** The option tag or any qos line. Where the headers are unseen, the usual case is assumed. */
+export function offersPreconditions(sip: SipMessage): boolean {
+  return (sip.sdp?.hasPreconditions ?? false) || hasPreconditionTag(sip) || !sip.hasAllHeaders;
+}
+
+export const EMERGENCY_URN = /^urn:service:sos($|\.)/i;
+
+export const setupOf = perFlow((flow: Flow): Setup | undefined => {
+  const { invite } = flow;
+  if (!invite) return undefined;
+  const { sip } = invite;
+  const audio = sip.sdp?.stream("audio");
+  // A chat or a file transfer is no multimedia telephony call.
+  if (!audio && sip.sdp?.media.some(({ type }) => type === "message" || type === "application" || type === "image"))
+    return undefined;
+
+  const access = accessAt(flow, invite);
+  const isEmergency =
+    invite.sender === "ue" && [sip.startLine.requestUri, sip.to?.uri].some((uri) => EMERGENCY_URN.test(uri ?? ""));
+  const offersEvs = audio?.codecs.some(({ name }) => name === "EVS") ?? false;
+  const answered = offersEvs
+    ? flow.messages.find(({ sdpRole }) => sdpRole === "answer")?.sip.sdp?.stream("audio")
+    : undefined;
+  return {
+    invite,
+    direction: invite.sender === "ue" ? "MO" : "MT",
+    media: isEmergency ? "emergency" : sip.sdp?.hasActive("video") && !isRingingClip(sip) ? "video" : "speech",
+    access,
+    isCellular: access === "eps" || access === "5gs",
+    preconditions: offersPreconditions(sip),
+    offersEvs,
+    staysOnEvs: offersEvs && (answered?.mainCodecs[0]?.name ?? "EVS") === "EVS",
+    isCallerReady: audio?.qos("curr", "local")?.direction === "sendrecv",
+  };
+});
+
+/** Video that is offered only to play a clip while ringing (TS 24.183) does not make a video call. */
+function isRingingClip(sip: SipMessage): boolean {
+  return /g\.3gpp\.(cat|crs)/.test(sip.sdp?.stream("video")?.attribute("content")?.value ?? "");
+}
+
+const NONE: readonly Message[] = [];
+
+/** A `recognise` or `closest` for a set-up procedure: the initial INVITE, if the set-up fits. */
+export function setUp(
+  direction: CallDirection,
+  fits: (setup: Setup) => boolean = () => true,
+): (flow: Flow) => readonly Message[] {
+  return (flow) => {
+    const setup = setupOf(flow);
+    return setup?.direction === direction && fits(setup) ? [setup.invite] : NONE;
+  };
+}
+
+export const isSpeech = ({ media }: Setup): boolean => media === "speech";
+export const isCellularSpeech = (setup: Setup): boolean => isSpeech(setup) && setup.isCellular;
+export const reservesResources = (setup: Setup): boolean => isCellularSpeech(setup) && setup.preconditions;
+
+/** Any MO call but an emergency one: what an MO procedure is tried on when named. */
+export const anyMoCall = setUp("MO", ({ media }) => media !== "emergency");

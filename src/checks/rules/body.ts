@@ -1,0 +1,59 @@
+/** Content-Type and Content-Length. */
+
+import { parseCount } from "../../sip/fields.js";
+import type { SipMessage } from "../../sip/message.js";
+import { fail, lacksHeader, pass, skipped } from "../engine/finding.js";
+import { type Rule, rule, when } from "../engine/rule.js";
+import { provided } from "./premises.js";
+
+const NOT_DEMANDED = skipped("the header is demanded only over TCP, with a body");
+const LENGTH_UNKNOWN = skipped("the log does not keep the body byte for byte");
+
+/** Annex A demands the header when the message goes over TCP and has a body. If it is there, it must be right. */
+export const contentLength = rule(
+  "sip.content-length",
+  "Content-Length equal to the size of the body",
+  (sip, { message }) => {
+    const found = sip.header("content-length");
+    if (!found)
+      return message.transport === "TCP" && sip.body !== "" ? lacksHeader("no Content-Length header") : NOT_DEMANDED;
+    const declared = parseCount(found.value);
+    if (declared === sip.body.length) return pass(found);
+    if (sip.evidence.transcribed && declared !== undefined) return LENGTH_UNKNOWN;
+    // RFC 3261 18.3: what follows the declared length in a datagram is dropped. Padding there harms nothing.
+    if (declared !== undefined && declared < sip.body.length && isPadding(sip.body, declared)) return pass(found);
+    const observed = `Content-Length: ${found.value}, with a body of ${sip.body.length} bytes`;
+    return fail(
+      found,
+      declared !== undefined && declared > sip.body.length ? { observed, lacks: "body" } : { observed },
+    );
+  },
+);
+
+function isPadding(body: string, length: number): boolean {
+  return (length === 0 || body[length - 1] === "\n") && body.slice(length).replaceAll("\0", "").trim() === "";
+}
+
+export const hasBody = provided(({ message }) => message.sip.body.trim() !== "", "the message has no body");
+
+export function contentType(mediaType: string): Rule[] {
+  return when(
+    hasBody,
+    rule<SipMessage>("sip.content-type", `Content-Type: ${mediaType}`, (sip) => {
+      const found = sip.header("content-type");
+      if (!found) return lacksHeader("no Content-Type header");
+      if (found.value === mediaType || sip.mediaType === mediaType) return pass(found);
+      // A live call may carry a location or user-to-user data beside it.
+      const isPart = sip.mediaType?.startsWith("multipart/") && sip.parts.some((part) => part.mediaType === mediaType);
+      return isPart ? pass(found) : fail(found, sip.mediaType?.startsWith("multipart/") ? { lacks: "body" } : {});
+    }),
+  );
+}
+
+export const sdpContentType = contentType("application/sdp");
+
+const NO_BODY = pass(undefined, "no body");
+
+export const noBody = rule("sip.body.absent", "no body", (sip) =>
+  sip.body.trim() === "" ? NO_BODY : fail({ line: sip.bodyLine }),
+);

@@ -1,0 +1,104 @@
+/** Contact and Accept-Contact, with their feature tags (RFC 3840, RFC 3841). */
+
+import type { NameAddress } from "../../sip/fields.js";
+import { parseNameAddress } from "../../sip/fields.js";
+import type { SipMessage } from "../../sip/message.js";
+import { type Parameters, parseParameterized, unquote } from "../../sip/parameters.js";
+import { isSipUri, parseUri, percentDecode, sameUri, type Uri } from "../../sip/uri.js";
+import { fail, type Located, lacksHeader, pass, place, skipped } from "../engine/finding.js";
+import { containing, type Rule, type Rules, rule, when } from "../engine/rule.js";
+import { judgeOwnHost } from "./addresses.js";
+import { ifDeclared, onAccess, onCellular, provided, registeredRule } from "./premises.js";
+import { judgeServerPort, withIpsec } from "./security.js";
+
+export const MMTEL_SERVICE = "urn:urn-7:3gpp-service.ims.icsi.mmtel";
+const MMTEL_AS_USUAL = `"${encodeURIComponent(MMTEL_SERVICE)}"`;
+
+export interface Contact extends Located {
+  readonly address: NameAddress;
+  readonly uri: Uri | undefined;
+}
+
+function contactOf(sip: SipMessage): Contact | undefined {
+  const line = sip.header("contact")?.line;
+  return sip.contact && line !== undefined ? { address: sip.contact, uri: parseUri(sip.contact.uri), line } : undefined;
+}
+
+export function contact(...rules: Rules<Contact>): Rule {
+  const present = rule("sip.contact", "a Contact header", (sip) =>
+    sip.contact ? pass(sip.header("contact")) : lacksHeader("no Contact header"),
+  );
+  return containing(present, contactOf, rules);
+}
+
+export const contactHost = rule<Contact>("uri", "a SIP URI with the UE's address or an FQDN", (found, context) =>
+  found.uri && isSipUri(found.uri) ? judgeOwnHost(found.uri.host, found, context) : fail(found),
+);
+
+const contactPort = when(
+  provided<Contact>((_, { uri }) => uri !== undefined && !uri.parameters.has("gr"), "the Contact is a GRUU"),
+  when(
+    withIpsec,
+    registeredRule<Contact>("port", "the UE's protected server port", (found, registration) =>
+      judgeServerPort(found.uri?.port, found, registration),
+    ),
+  ),
+);
+
+const publicGruu = ifDeclared(
+  "gruu",
+  registeredRule<Contact>("gruu", "the public GRUU that the registration gave", (found, { response }) => {
+    const bindings = response.sip.list("contact").map((value) => parseNameAddress(value).parameters);
+    const gruus = (name: string): string[] =>
+      bindings.flatMap((binding) => (binding.has(name) ? unquote(binding.get(name) ?? "") : []));
+    const [first] = gruus("pub-gruu");
+    if (first === undefined) return skipped("the network gave no GRUU");
+    // A caller who withholds its identity uses the temporary one (TS 24.229 5.1.2A.1.1).
+    const isGiven = [...gruus("pub-gruu"), ...gruus("temp-gruu")].some((gruu) => sameUri(gruu, found.address.uri));
+    return isGiven && found.uri?.parameters.has("gr")
+      ? pass(found)
+      : fail(found, { expected: `${first}, as in ${place(response)}`, against: response });
+  }),
+);
+
+/** Where the UE can be reached: its address and server port, or its GRUU. */
+export const contactUri: Rules<Contact> = [contactHost, contactPort, publicGruu];
+
+export function featureTag(tag: string): Rule<Contact> {
+  return rule<Contact>(tag.replace("+g.3gpp.", ""), `the feature tag ${tag}`, (found) =>
+    found.address.parameters.has(tag) ? pass(found) : fail(found),
+  );
+}
+
+function namesMmtel(parameters: Parameters): boolean {
+  const value = parameters.get("+g.3gpp.icsi-ref") ?? "";
+  if (value === MMTEL_AS_USUAL) return true;
+  return percentDecode(unquote(value))
+    .toLowerCase()
+    .split(",")
+    .some((service) => service.trim() === MMTEL_SERVICE);
+}
+
+export const mmtelTag = rule<Contact>("mmtel", "the feature tag +g.3gpp.icsi-ref with the MMTel service", (found) =>
+  namesMmtel(found.address.parameters) ? pass(found) : fail(found),
+);
+
+export const videoTag = ifDeclared("video", featureTag("video"));
+export const audioTag = ifDeclared("audioTag", when(onAccess("eps"), featureTag("audio")));
+export const srvccAlertingTag = ifDeclared("srvccAlerting", when(onCellular, featureTag("+g.3gpp.srvcc-alerting")));
+
+function acceptContact(name: string, expected: string, holds: (parameters: Parameters) => boolean): Rule {
+  return rule(`sip.accept-contact.${name}`, expected, (sip) => {
+    const found = sip.header("accept-contact");
+    if (sip.list("accept-contact").some((item) => holds(parseParameterized(item).parameters))) return pass(found);
+    return lacksHeader(
+      found ? `Accept-Contact: ${sip.list("accept-contact").join(", ")}` : "no Accept-Contact header",
+      found,
+    );
+  });
+}
+
+export const acceptContactMmtel = acceptContact("mmtel", "Accept-Contact with the MMTel service", namesMmtel);
+export const acceptContactVideo = acceptContact("video", "Accept-Contact with the video tag", (tags) =>
+  tags.has("video"),
+);

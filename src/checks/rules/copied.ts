@@ -1,0 +1,107 @@
+/** Rows that make a message repeat another: a response its request, an ACK or a CANCEL its INVITE. */
+
+import type { Message } from "../../correlate/flow.js";
+import { parseNameAddress, parseVia, type Via } from "../../sip/fields.js";
+import type { SipMessage } from "../../sip/message.js";
+import { sameParameterValue } from "../../sip/parameters.js";
+import { sameUri } from "../../sip/uri.js";
+import { type Finding, fail, inconclusive, lacksHeader, pass, place, START_LINE } from "../engine/finding.js";
+import { type Context, type Rule, rule } from "../engine/rule.js";
+
+/** The message to compare with, and what the catalogue calls it. */
+export interface Original {
+  readonly title: string;
+  of(context: Context): Message | undefined;
+}
+
+/** A part of a message that can be compared. */
+export interface Field {
+  readonly name: string;
+  readonly title: string;
+  /** The header that holds it; undefined for the start line. */
+  readonly header: string | undefined;
+  /** Its items. None if it is absent. */
+  read(sip: SipMessage): readonly string[];
+  equal(own: string, original: string): boolean;
+}
+
+const one = (value: string | undefined): readonly string[] => (value === undefined ? [] : [value]);
+const identical = (a: string, b: string): boolean => a === b;
+const sameToken = (a: string, b: string): boolean => a.toLowerCase() === b.toLowerCase();
+
+export function sameRoute(a: string, b: string): boolean {
+  return a === b || sameUri(parseNameAddress(a).uri, parseNameAddress(b).uri);
+}
+
+function field(name: string, title: string, header: string | undefined, read: Field["read"], equal = identical): Field {
+  return { name, title, header, read, equal };
+}
+
+export const REQUEST_URI = field("request-uri", "Request-URI", undefined, (sip) => [sip.startLine.requestUri], sameUri);
+export const FROM_URI = field("from.uri", "From URI", "from", (sip) => one(sip.from?.uri), sameUri);
+export const FROM_TAG = field("from.tag", "From tag", "from", (sip) => one(sip.fromTag), sameToken);
+export const TO_URI = field("to.uri", "To URI", "to", (sip) => one(sip.to?.uri), sameUri);
+export const TO_TAG = field("to.tag", "To tag", "to", (sip) => one(sip.toTag), sameToken);
+export const CALL_ID = field("call-id", "Call-ID", "call-id", (sip) => one(sip.value("call-id")));
+export const CSEQ_NUMBER = field("cseq.number", "CSeq number", "cseq", (sip) => one(sip.cseq?.number.toString()));
+export const CSEQ = field("cseq", "CSeq", "cseq", ({ cseq }) => one(cseq && `${cseq.number} ${cseq.method}`));
+export const ROUTE = field("route", "Route", "route", (sip) => sip.list("route"), sameRoute);
+export const RECORD_ROUTE = field(
+  "record-route",
+  "Record-Route",
+  "record-route",
+  (sip) => sip.list("record-route"),
+  sameRoute,
+);
+export const VIAS = field("via", "Via", "via", (sip) => sip.list("via"), sameVia);
+export const TIMESTAMP = field("timestamp", "Timestamp", "timestamp", (sip) =>
+  one(sip.value("timestamp")?.split(/\s/)[0]),
+);
+
+/** What the receiver may add or fill in: RFC 3261 18.2.1, RFC 3581 4, RFC 6223 4.4. */
+const SET_BY_RECEIVER = new Set(["received", "rport", "keep"]);
+
+function sameVia(a: string, b: string): boolean {
+  if (a === b) return true;
+  const own = parseVia(a);
+  const original = parseVia(b);
+  if (!own || !original) return false;
+  const keepsAll = (from: Via, to: Via): boolean =>
+    [...from.parameters].every(
+      ([name, value]) => SET_BY_RECEIVER.has(name) || sameParameterValue(value, to.parameters.get(name) ?? "\n"),
+    );
+  const isSameHop =
+    own.protocol === original.protocol && own.host === original.host && (own.port ?? 5060) === (original.port ?? 5060);
+  return isSameHop && keepsAll(own, original) && keepsAll(original, own);
+}
+
+export function copied(what: Field, original: Original): Rule {
+  const missing = inconclusive(`${original.title} is not in the input`);
+  return rule(`sip.${what.name}`, `${what.title} as in ${original.title}`, (sip, context) => {
+    const source = original.of(context);
+    return source ? compare(what, sip, what.read(source.sip), source) : missing;
+  });
+}
+
+/** Compares a field of `sip` with the items that `source` gave. */
+export function compare(what: Field, sip: SipMessage, wanted: readonly string[], source: Message): Finding {
+  const own = what.read(sip);
+  const at = what.header === undefined ? START_LINE : sip.header(what.header);
+  const differs = own.findIndex((item, index) => index >= wanted.length || !what.equal(item, wanted[index] ?? ""));
+  if (differs < 0 && own.length === wanted.length) return at ? pass(at) : pass(undefined, `no ${what.title} in either`);
+
+  const expected = `${wanted.length > 0 ? `${what.title} ${wanted.join(", ")}` : `no ${what.title}`}, as in ${place(source)}`;
+  const observed = own.length > 0 ? `${what.title} ${own.join(", ")}` : `no ${what.title}`;
+  if (differs < 0) return lacksHeader(observed, at, { expected, against: source });
+  // In a long list, the one value that differs says more than all of them.
+  if (own.length > 2 && own.length === wanted.length) {
+    const title = `${what.title} value ${differs + 1}`;
+    const line = sip.headers.find(({ name, value }) => name === what.header && value.includes(own[differs] ?? ""));
+    return fail(line ?? at, {
+      expected: `${title}: ${wanted[differs]}, as in ${place(source)}`,
+      observed: `${title}: ${own[differs]}`,
+      against: source,
+    });
+  }
+  return fail(at, { expected, observed, against: source });
+}

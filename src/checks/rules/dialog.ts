@@ -1,0 +1,157 @@
+/** Rows for a UE's request within a dialog (RFC 3261 12.2.1.1). */
+
+import type { Flow, Message } from "../../correlate/flow.js";
+import { isInDialog, isSuccess, lastBefore, methodOf } from "../../correlate/queries.js";
+import { parseRAck } from "../../sip/fields.js";
+import type { Header, SipMessage } from "../../sip/message.js";
+import { sameUri } from "../../sip/uri.js";
+import { isSendingComplete } from "../engine/absence.js";
+import { type Finding, fail, inconclusive, pass, place, START_LINE, skipped, warn } from "../engine/finding.js";
+import { type Context, type Rule, type Rules, rule } from "../engine/rule.js";
+import { CALL_ID, compare, type Field, FROM_TAG, FROM_URI, TO_TAG, TO_URI } from "./copied.js";
+import { header } from "./headers.js";
+import { lossBetween } from "./history.js";
+
+export const DIALOG_UNSEEN = inconclusive("the start of the dialog is not in the input");
+
+/** The first message of the dialog that has both its tags, or for a URI or Call-ID the INVITE itself. */
+function dialogField(own: Field, opposite: Field, expected: string): Rule {
+  const isTag = own === FROM_TAG || own === TO_TAG;
+  return rule(`sip.${own.name}`, expected, (sip, { flow, message }) => {
+    const invite = message.dialog?.invite;
+    if (!invite) return DIALOG_UNSEEN;
+    const field = invite.sender === "ue" ? own : opposite;
+    const answer = invite.responses.find((response) => response.dialog === message.dialog && response.sip.toTag);
+    const source = field === TO_TAG ? answer : invite;
+    if (!source || source.index > message.index) return DIALOG_UNSEEN;
+    const finding = compare(own, sip, field.read(source.sip), source);
+    if (finding.verdict === "pass") return finding;
+    // A peer that rewrites To in its response leaves the UE the choice, and a lost response may have begun a fork.
+    if (!isTag && answer && compare(own, sip, field.read(answer.sip), answer).verdict === "pass")
+      return pass(sip.header(own.header ?? ""));
+    const isOwnLastTag =
+      field === TO_TAG &&
+      invite.responses.some((response) => response.sender === "ue" && response.sip.toTag === sip.fromTag);
+    if (isOwnLastTag) return pass(sip.header("from"));
+    const mayBeFork = field === TO_TAG && invite.sender === "ue" && sip.toTag !== undefined;
+    return (mayBeFork ? lossBetween(flow, "network", invite, message) : undefined) ?? finding;
+  });
+}
+
+export const dialogIdentifiers: Rules = [
+  dialogField(FROM_URI, TO_URI, "From with the UE's URI in the dialog"),
+  dialogField(FROM_TAG, TO_TAG, "From with the UE's tag in the dialog"),
+  dialogField(TO_URI, FROM_URI, "To with the far end's URI in the dialog"),
+  dialogField(TO_TAG, FROM_TAG, "To with the far end's tag in the dialog"),
+  dialogField(CALL_ID, CALL_ID, "the dialog's Call-ID"),
+];
+
+/** RFC 3261 12.2, RFC 3311 5.1: the messages whose Contact becomes the remote target. */
+function setsTarget(message: Message): boolean {
+  const { sip, sender, responses } = message;
+  const method = methodOf(message);
+  if (sender !== "network" || (method !== "INVITE" && method !== "UPDATE")) return false;
+  const isRefused = responses.length > 0 && responses.every((response) => response.sip.status >= 300);
+  return (sip.contact !== undefined || !sip.hasAllHeaders) && !isRefused && sip.status !== 100 && sip.status < 300;
+}
+
+export const remoteTarget = rule(
+  "sip.request-uri",
+  "the far end's Contact as Request-URI",
+  (sip, { flow, message }) => {
+    const isPeers = (other: Message): boolean => other.sender === "network" && isInDialog(other, message.dialog);
+    const isAimedAt = ({ sip: { contact } }: Message): boolean =>
+      !!contact && sameUri(contact.uri, sip.startLine.requestUri);
+    const latest = lastBefore(flow, message, (other) => isPeers(other) && setsTarget(other));
+    if (latest && isAimedAt(latest)) return pass(START_LINE);
+    if (message.refersTo && isAimedAt(message.refersTo)) return pass(START_LINE);
+
+    const doubt = lossBetween(flow, "network", latest, message);
+    if (doubt) return doubt;
+    if (!latest) return message.dialog?.invite ? skipped("the far end gave no Contact") : DIALOG_UNSEEN;
+    if (routeSetsOf(message).some(({ routes }) => routes[0] !== undefined && !/;\s*lr/i.test(routes[0])))
+      return STRICT_ROUTING;
+    const details = { expected: `${latest.sip.contact?.uri}, the Contact in ${place(latest)}`, against: latest };
+    const isOtherContact = lastBefore(flow, message, (other) => isPeers(other) && isAimedAt(other));
+    return isOtherContact ? warn(START_LINE, details) : fail(START_LINE, details);
+  },
+);
+
+export const STRICT_ROUTING = skipped("the route set starts with a strict router");
+
+export interface RouteSet {
+  readonly routes: readonly string[];
+  readonly source: Message;
+}
+
+/**
+ * RFC 3261 12.1: the INVITE's Record-Route for a callee, a response's reversed for a caller. A 2xx sets it anew
+ * (13.2.2.4) while Annex A names the first response, so either counts.
+ */
+export function routeSetsOf(message: Message): RouteSet[] {
+  const invite = message.dialog?.invite;
+  if (!invite) return [];
+  if (invite.sender === "network") return [{ routes: invite.sip.list("record-route"), source: invite }];
+  const responses = invite.responses.filter(
+    ({ dialog, index, sip }) => dialog === message.dialog && index < message.index && sip.status < 300,
+  );
+  const sets = responses.map((source) => ({ routes: source.sip.list("record-route").toReversed(), source }));
+  // A provisional response that merely omits the header takes nothing away.
+  const stated = sets.filter(
+    ({ routes, source }) => routes.length > 0 || isSuccess(source.sip) || !source.sip.hasAllHeaders,
+  );
+  return stated.length > 0 ? stated : sets;
+}
+
+function previousRequest(flow: Flow, message: Message, dialog: Message["dialog"]): Message | undefined {
+  const counts = ({ sip }: Message): boolean =>
+    sip.method !== undefined && sip.method !== "ACK" && sip.method !== "CANCEL";
+  return lastBefore(flow, message, (other) => other.sender === "ue" && counts(other) && isInDialog(other, dialog));
+}
+
+export const nextCSeq = rule("sip.cseq.number", "a CSeq one above that of the UE's last request", (sip, context) => {
+  const { flow, message } = context;
+  const found = sip.header("cseq");
+  const previous = previousRequest(flow, message, message.dialog);
+  if (!sip.cseq) return skipped("the CSeq cannot be read");
+  if (!previous) return message.dialog?.invite ? pass(found) : DIALOG_UNSEEN;
+  // A caller may keep one count for all forks.
+  const follows = (other: Message | undefined): boolean => other?.sip.cseq?.number === (sip.cseq?.number ?? 0) - 1;
+  if (follows(previous) || follows(previousRequest(flow, message, undefined))) return pass(found);
+  return judgeWrongCSeq(sip, previous, context);
+});
+
+function judgeWrongCSeq(sip: SipMessage, previous: Message, { flow, message }: Context): Finding {
+  const last = previous.sip.cseq?.number;
+  if (last === undefined) return inconclusive(`the CSeq in ${place(previous)} cannot be read`);
+  const isJump = (sip.cseq?.number ?? 0) > last;
+  const isAnswered = flow.gaps.some(
+    ({ sender, sign, shownBy }) => sender === "ue" && sign === "orphan" && shownBy.index > previous.index,
+  );
+  if (isJump && (isAnswered || !isSendingComplete(flow, previous, message))) {
+    return inconclusive(
+      `CSeq goes from ${last} in ${place(previous)} to ${sip.cseq?.number}, but the input may lack a request between`,
+    );
+  }
+  // Requests on two transports may overtake each other.
+  const isOvertaken = !isJump && previous.transport !== message.transport && message.time - previous.time < 0.5;
+  if (isOvertaken) return inconclusive(`it may have been overtaken by the request in ${place(previous)}`);
+  return fail(sip.header("cseq"), { expected: `CSeq ${last + 1}, one above ${place(previous)}`, against: previous });
+}
+
+export const rack = header(
+  "RAck",
+  rule<Header>("value", "the RSeq, CSeq number and method of the response", (found, { flow, message }) => {
+    const response = message.refersTo;
+    if (!response) return inconclusive("the response that it acknowledges is not in the input");
+    const given = parseRAck(found.value);
+    const { cseq } = response.sip;
+    const rseq = response.sip.value("rseq");
+    if (given && given.rseq === Number(rseq) && given.number === cseq?.number && given.method === cseq.method)
+      return pass(found);
+    if (rseq === undefined && response.sip.hasAllHeaders)
+      return skipped(`the response in ${place(response)} has no RSeq`);
+    const expected = `RAck: ${rseq} ${cseq?.number} ${cseq?.method}, for ${place(response)}`;
+    return lossBetween(flow, "network", response, message) ?? fail(found, { expected, against: response });
+  }),
+);

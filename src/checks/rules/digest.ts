@@ -1,0 +1,128 @@
+/** Credentials that answer a Digest or AKA challenge (RFC 2617 3.2.2, RFC 3310). */
+
+import type { Message } from "../../correlate/flow.js";
+import { lastBefore } from "../../correlate/queries.js";
+import { type Parameters, parseCredentials, unquote } from "../../sip/parameters.js";
+import { fail, type Located, pass, passIf, place, skipped } from "../engine/finding.js";
+import { type Context, containing, type Rule, type Rules, rule, when } from "../engine/rule.js";
+import { header } from "./headers.js";
+import { lossBetween } from "./history.js";
+import { provided } from "./premises.js";
+
+export interface Credentials extends Located {
+  readonly scheme: string;
+  readonly parameters: Parameters;
+  /** The 401 or 407 that they answer, and its parameters. */
+  readonly challenge: { readonly message: Message; readonly parameters: Parameters } | undefined;
+}
+
+const CHALLENGE_HEADERS = { Authorization: "www-authenticate", "Proxy-Authorization": "proxy-authenticate" } as const;
+type CredentialsHeader = keyof typeof CHALLENGE_HEADERS;
+
+/** The latest challenge to a request of the same method. */
+function challengeBefore({ flow, message }: Context, title: CredentialsHeader): Message | undefined {
+  const isChallenge = ({ sender, sip }: Message): boolean =>
+    sender === "network" &&
+    sip.status >= 400 &&
+    sip.cseq?.method === message.sip.method &&
+    !!sip.header(CHALLENGE_HEADERS[title]);
+  return lastBefore(flow, message, isChallenge);
+}
+
+export function credentials(title: CredentialsHeader, ...rules: Rules<Credentials>): Rule {
+  return containing(
+    header(title),
+    (sip, context): Credentials | undefined => {
+      const message = challengeBefore(context, title);
+      const challenge = message && {
+        message,
+        parameters: parseCredentials(message.sip.value(CHALLENGE_HEADERS[title]) ?? "").parameters,
+      };
+      const all = sip.headers
+        .filter(({ name }) => name === title.toLowerCase())
+        .map(({ line, value }) => ({ line, ...parseCredentials(value) }));
+      // A request may carry credentials for several realms.
+      const own =
+        all.find(({ parameters }) => parameters.get("realm") === challenge?.parameters.get("realm")) ?? all[0];
+      return own && { line: own.line, scheme: own.token, parameters: own.parameters, challenge };
+    },
+    rules,
+  );
+}
+
+export function parameterOf({ parameters }: Pick<Credentials, "parameters">, name: string): string | undefined {
+  const value = parameters.get(name);
+  return value === undefined ? undefined : unquote(value);
+}
+
+export function filled(name: string): Rule<Credentials> {
+  return rule<Credentials>(name, `a ${name} parameter that is not empty`, (own) =>
+    parameterOf(own, name)
+      ? pass(own)
+      : fail(own, { observed: `${own.parameters.has(name) ? "an empty" : "no"} ${name}` }),
+  );
+}
+
+function fromChallenge(
+  name: string,
+  isSame = (a: string | undefined, b: string): boolean => a === b,
+): Rule<Credentials> {
+  return rule<Credentials>(name, `the ${name} of the challenge`, (own, { flow, message }) => {
+    const { challenge } = own;
+    const wanted = challenge && parameterOf(challenge, name);
+    if (!challenge || wanted === undefined) return skipped(`no challenge in the input gave a ${name}`);
+    const given = parameterOf(own, name);
+    if (isSame(given, wanted)) return pass(own);
+    const expected = `${name} ${wanted}, as in ${place(challenge.message)}`;
+    const observed = given === undefined ? `no ${name}` : `${name} ${given}`;
+    return (
+      lossBetween(flow, "network", challenge.message, message) ??
+      fail(own, { expected, observed, against: challenge.message })
+    );
+  });
+}
+
+export const digestScheme = rule<Credentials>("scheme", "the Digest scheme", (own) =>
+  passIf(own.scheme === "digest", own),
+);
+
+const qopOffered = provided<Credentials>(
+  (_, { challenge }) => challenge?.parameters.has("qop") ?? false,
+  "no challenge in the input offered a qop",
+);
+
+/** What the first request after a challenge holds. */
+export const answersChallenge: Rules<Credentials> = [
+  fromChallenge("realm"),
+  fromChallenge("nonce"),
+  fromChallenge("opaque"),
+  // RFC 2617 3.2.1: MD5 is meant where no algorithm is named.
+  fromChallenge("algorithm", (given = "MD5", wanted) => given.toLowerCase() === wanted.toLowerCase()),
+  filled("response"),
+  when(
+    qopOffered,
+    fromChallenge("qop", (given, offered) =>
+      offered.split(",").some((qop) => qop.trim().toLowerCase() === given?.toLowerCase()),
+    ),
+    filled("cnonce"),
+    rule<Credentials>("nc", "a nonce count of 1 in the first answer to a challenge", (own, { flow, message }) => {
+      const count = Number.parseInt(parameterOf(own, "nc") ?? "", 16);
+      const challenge = own.challenge?.message;
+      const isFirst =
+        lastBefore(flow, message, ({ sender, sip }) => sender === "ue" && sip.method === message.sip.method) ===
+        challenge?.request;
+      if (count === 1 || (count > 1 && !isFirst)) return pass(own);
+      const observed = own.parameters.has("nc") ? `nc=${parameterOf(own, "nc")}` : "no nc";
+      return (count > 1 ? lossBetween(flow, "ue", challenge, message) : undefined) ?? fail(own, { observed });
+    }),
+  ),
+];
+
+/** Condition A17 of A.2.1. C.21c has no step for the challenge, so the row is judged only where the input has one. */
+export const proxyAuthorization = when(
+  provided(
+    (context) => challengeBefore(context, "Proxy-Authorization") !== undefined,
+    "the input holds no 407 for this request",
+  ),
+  credentials("Proxy-Authorization", digestScheme, filled("username"), filled("uri"), answersChallenge),
+);

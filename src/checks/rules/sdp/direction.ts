@@ -1,0 +1,84 @@
+/** Direction attributes in hold and resume (RFC 3264 8.4, TS 24.610 4.5.2.1). */
+
+import { lastBefore } from "../../../correlate/queries.js";
+import type { Direction, MediaSection } from "../../../sip/sdp.js";
+import { fail, inconclusive, pass, passIf, place, skipped } from "../../engine/finding.js";
+import { type Context, rule } from "../../engine/rule.js";
+import { receives, sends, sessionBefore } from "../../recognise/changes.js";
+import { lossBetween } from "../history.js";
+import { offeredSection } from "./media.js";
+
+function directionOf(isSending: boolean, isReceiving: boolean): Direction {
+  return isSending ? (isReceiving ? "sendrecv" : "sendonly") : isReceiving ? "recvonly" : "inactive";
+}
+
+function judgeDirection(section: MediaSection, wanted: Direction, expected: string): ReturnType<typeof pass> {
+  const at = section.directionLine ?? section.mLine;
+  const observed = section.directionLine ? undefined : `${section.direction}, for want of a direction line`;
+  return section.direction === wanted
+    ? pass(at, observed)
+    : fail(at, { expected, ...(observed && { observed, lacks: "body" }) });
+}
+
+/** Whether the network's last offer asked for no media. */
+function isHeldByNetwork({ flow, message }: Context): boolean {
+  const offer = lastBefore(
+    flow,
+    message,
+    ({ sender, sdpRole, dialog }) => sender === "network" && sdpRole === "offer" && dialog === message.dialog,
+  );
+  const audio = offer?.sip.sdp?.stream("audio");
+  return audio !== undefined && !receives(audio);
+}
+
+/** The UE changes only whether it wants to receive. */
+export const holdDirection = rule<MediaSection>(
+  "direction",
+  "hold: sendrecv to sendonly, recvonly to inactive; resume: the reverse",
+  (section, context) => {
+    const { flow, message } = context;
+    const previous = sessionBefore(flow, message, "ue");
+    const before = previous?.sip.sdp?.stream(section.type);
+    const audio = message.sip.sdp?.stream("audio");
+    if (!previous || !before || !audio) return inconclusive("the UE's previous description is not in the input");
+    const wasReceiving = receives(previous.sip.sdp?.stream("audio") ?? before);
+    // A UE that held with `inactive` has failed for that already, and may resume in full.
+    const isSending = sends(before) || (!wasReceiving && sends(section) && !isHeldByNetwork(context));
+    const wanted = directionOf(isSending, !wasReceiving);
+    if (section !== audio && receives(before) !== wasReceiving)
+      return skipped("this stream was held or resumed on its own");
+    const finding = judgeDirection(section, wanted, `${wanted}, after ${before.direction} in ${place(previous)}`);
+    return (finding.verdict === "fail" ? lossBetween(flow, "ue", previous, message) : undefined) ?? finding;
+  },
+);
+
+export const sendsAsAsked = rule<MediaSection>(
+  "direction",
+  "the UE stops sending on hold and sends again on resume",
+  (section, context) => {
+    const offered = offeredSection(section, context);
+    if (!offered) return inconclusive("the offer is not in the input");
+    const at = section.directionLine ?? section.mLine;
+    if (sends(section) === receives(offered)) return pass(at, section.direction);
+    const expected = `${receives(offered) ? "sendrecv or sendonly" : "recvonly or inactive"}, for an offer of ${offered.direction}`;
+    return fail(at, { expected, observed: section.direction, ...(!section.directionLine && { lacks: "body" }) });
+  },
+);
+
+export const keepsReceiving = rule<MediaSection>(
+  "receives",
+  "recvonly on hold, sendrecv on resume",
+  (section, context) => {
+    const { flow, message } = context;
+    const offered = offeredSection(section, context);
+    const before = sessionBefore(flow, message, "ue")?.sip.sdp?.stream(section.type);
+    if (!offered || !sends(offered)) return skipped("the network does not offer to send");
+    return before && !receives(before)
+      ? skipped("the UE was not receiving before")
+      : passIf(receives(section), section.directionLine ?? section.mLine);
+  },
+);
+
+export const sendrecv = rule<MediaSection>("direction", "sendrecv", (section) =>
+  judgeDirection(section, "sendrecv", "a=sendrecv"),
+);

@@ -1,0 +1,198 @@
+/** The qos lines of RFC 3312, and when they are due. */
+
+import type { Message } from "../../../correlate/flow.js";
+import { lastBefore } from "../../../correlate/queries.js";
+import type { MediaSection, Sdp } from "../../../sip/sdp.js";
+import { type Finding, fail, inconclusive, lacksInBody, pass, passIf, place, skipped } from "../../engine/finding.js";
+import { type Context, cite, containing, type Premise, type Rule, rule, when } from "../../engine/rule.js";
+import { hasPreconditionTag, offersPreconditions } from "../../recognise/setup.js";
+import { listed } from "../headers.js";
+import { lossBetween } from "../history.js";
+import { provided } from "../premises.js";
+import { type MediaRule, type MediaRules, peerDescription } from "./media.js";
+
+type Status = "none" | "sendrecv";
+type Strength = "optional" | "mandatory";
+
+/** For the rows of a call's first offer. The nearest procedure is also used for a UE that does without preconditions. */
+export const ueOffersPreconditions = provided(
+  ({ flow, isClosest }) => isClosest || (flow.invite !== undefined && offersPreconditions(flow.invite.sip)),
+  "the UE does not offer preconditions",
+);
+
+const NOT_TAKEN_UP = skipped("the network did not take up preconditions");
+const PEER_UNSEEN = inconclusive("the network's description is not in the input");
+
+/** The network's latest description has segmented qos lines, and an initial INVITE also announced the mechanism. */
+export const preconditionsInUse: Premise = (context) => {
+  const peer = peerDescription(context);
+  const { flow, message } = context;
+  if (!peer?.sip.sdp)
+    return flow.invite && !lossBetween(flow, "network", flow.invite, message) ? NOT_TAKEN_UP : PEER_UNSEEN;
+  if (!peer.sip.sdp.media.some((section) => section.qos("curr", "local")))
+    return peer.sip.isWhole ? NOT_TAKEN_UP : PEER_UNSEEN;
+  if (message.sip.sdp?.hasPreconditions) return undefined;
+  // TS 24.229 5.1.4.1 binds the UE only if the option tag was there.
+  if (flow.invite?.sender === "network" && !hasPreconditionTag(flow.invite.sip))
+    return skipped("the INVITE had qos lines but not the option tag");
+  return flow.invite?.sender === "ue" && !offersPreconditions(flow.invite.sip)
+    ? skipped("the UE does not offer preconditions")
+    : undefined;
+};
+
+/** `Require: precondition` in a response, which replies to the tag in the request or in the call's INVITE. */
+export const requiresPreconditions = when(
+  preconditionsInUse,
+  when(
+    provided(
+      ({ message: { request } }) => !!request && hasPreconditionTag(request.sip),
+      "the request did not have the precondition tag",
+    ),
+    listed("Require", "precondition"),
+  ),
+);
+
+function qosLine(
+  attribute: "curr" | "des" | "conf",
+  statusType: "local" | "remote",
+  expected: string,
+  check: (line: NonNullable<ReturnType<MediaSection["qos"]>>, section: MediaSection, context: Context) => Finding,
+): MediaRule {
+  return rule<MediaSection>(`${attribute}-${statusType}`, expected, (section, context) => {
+    const line = section.qos(attribute, statusType);
+    return line
+      ? check(line, section, context)
+      : lacksInBody(`no a=${attribute}:qos line for ${statusType}`, section.mLine);
+  });
+}
+
+/** The line for the peer's own end of the stream. Undefined for a stream that the peer has not described yet. */
+function peerLine(attribute: "curr" | "des", section: MediaSection, context: Context): ReturnType<MediaSection["qos"]> {
+  const theirs = peerDescription(context)?.sip.sdp?.stream(section.type);
+  return theirs && (theirs.isActive || !section.isActive) ? theirs.qos(attribute, "local") : undefined;
+}
+
+const MIRRORED: Readonly<Record<string, string>> = { send: "recv", recv: "send" };
+
+export function currentLocal(...allowed: readonly Status[]): MediaRule {
+  return qosLine("curr", "local", `a=curr:qos local ${allowed.join(" or ")}`, ({ direction, source }, _, context) => {
+    if (allowed.some((status) => status === direction)) return pass(source);
+    return (direction === "none" ? bearerDoubt(context) : undefined) ?? fail(source);
+  });
+}
+
+/** The simulator has set up the bearer by now. A live network may be late with it, or never do it. */
+function bearerDoubt({ flow, message }: Context): Finding | undefined {
+  const invite = message.dialog?.invite ?? message;
+  if (/wlan|fixed/.test(flow.access.type) || message.sender === "network") return undefined;
+  const later = flow.messages.slice(message.index + 1);
+  const reportsReady = ({ sender, sip, sdpRole }: Message): boolean =>
+    sender === "ue" &&
+    sdpRole === "offer" &&
+    sip.method !== "INVITE" &&
+    sip.sdp?.media[0]?.qos("curr", "local")?.direction === "sendrecv";
+  const ready = later.find(reportsReady);
+  if (ready) return skipped(`the UE's bearer came later, as it reports in ${place(ready)}`);
+  const goesOn = invite.responses.some(({ sip }) => sip.status === 180 || (sip.status >= 200 && sip.status < 300));
+  return goesOn
+    ? undefined
+    : inconclusive("the UE reports no resources, and the network may never have set up its bearer");
+}
+
+/** With the simulator's descriptions, mirroring gives the value of each table. */
+const currentRemote = qosLine(
+  "curr",
+  "remote",
+  "a=curr:qos remote as the other side last gave its local status",
+  (line, section, context) => {
+    const theirs = peerLine("curr", section, context)?.direction ?? "none";
+    const wanted = MIRRORED[theirs] ?? theirs;
+    if (line.direction === wanted) return pass(line.source);
+    const { flow, message } = context;
+    const peer = peerDescription(context);
+    if (!section.isActive && !peerLine("curr", section, context))
+      return skipped("the other side gave no status for this stream");
+    const doubt = peer && !message.offer ? lossBetween(flow, peer.sender, peer, message) : undefined;
+    return (
+      doubt ??
+      fail(line.source, { expected: `a=curr:qos remote ${wanted}${peer ? `, by ${place(peer)}` : ""}`, against: peer })
+    );
+  },
+);
+
+function desired(statusType: "local" | "remote", strengths: readonly Strength[]): MediaRule {
+  const expected = `a=des:qos ${strengths.join(" or ")} ${statusType} sendrecv`;
+  return qosLine("des", statusType, expected, ({ strength, direction, source }, section, context) => {
+    if (direction === "sendrecv" && strengths.some((each) => each === strength)) return pass(source);
+    const theirs = context.message.offer && peerLine("des", section, context);
+    if ((theirs && theirs.direction !== "sendrecv") || (direction !== "sendrecv" && /only$/.test(section.direction))) {
+      return skipped("resources are wanted in one direction only");
+    }
+    // The simulator's own end is mandatory. An answer need not raise a weaker wish (RFC 3312 5.2).
+    return passIf(statusType === "remote" && direction === "sendrecv" && strength === theirs?.strength, source);
+  });
+}
+
+/** A callee asks to be told when the caller's resources are ready, which they are not yet. */
+export const asksConfirmation = when(
+  provided<MediaSection>(
+    (context, section) => peerLine("curr", section, context)?.direction === "none",
+    "the caller's resources are ready already",
+  ),
+  qosLine("conf", "remote", "a=conf:qos remote sendrecv", ({ direction, source }) =>
+    passIf(direction === "sendrecv", source),
+  ),
+);
+
+export interface QosTable {
+  readonly local: readonly Status[];
+  /** The strength of `a=des:qos ... remote`. That of `local` is always mandatory. */
+  readonly remote: readonly Strength[];
+}
+
+export const EITHER_STRENGTH: readonly Strength[] = ["optional", "mandatory"];
+
+export function qos({ local, remote }: QosTable, ...more: MediaRules): MediaRule {
+  const present = rule<MediaSection>("qos", "precondition lines", (section) => {
+    const line = section.attribute("curr") ?? section.attribute("des");
+    return line ? pass(line) : lacksInBody("no precondition lines", section.mLine);
+  });
+  return containing(present, (section) => section, [
+    currentLocal(...local),
+    currentRemote,
+    desired("local", ["mandatory"]),
+    desired("remote", remote),
+    more,
+  ]);
+}
+
+/** The qos lines of a description that follows one of the network's. */
+export function negotiatedQos(table: QosTable, ...more: MediaRules): MediaRule[] {
+  const isOfferedForStream: Premise<MediaSection> = (context, section) =>
+    context.message.offer && !peerLine("curr", section, context)
+      ? skipped("the offer had no qos lines for this stream")
+      : undefined;
+  return when(preconditionsInUse, when(isOfferedForStream, qos(table, more)));
+}
+
+export const noPreconditionLines: Rule<Sdp> = rule<Sdp>("no-qos", "no precondition lines", (description) => {
+  const line = description.media.map((section) => section.attribute("curr") ?? section.attribute("des")).find(Boolean);
+  return line ? fail(line) : pass(undefined, "no precondition lines");
+});
+
+/** A caller repeats `Require: precondition` in its later offers once a response with SDP has carried it. */
+export const requiresPreconditionsOnceAgreed = cite(
+  "TS 34.229-1 A.2.5, derived from TS 24.229 5.1.3.1",
+  when(
+    provided(({ flow, message }) => {
+      const agrees = ({ sender, sip, dialog }: Message): boolean =>
+        sender === "network" &&
+        dialog === message.dialog &&
+        !sip.method &&
+        !!sip.sdp &&
+        sip.lists("require", "precondition");
+      return flow.direction === "MO" && !!message.sip.sdp && lastBefore(flow, message, agrees) !== undefined;
+    }, "no response to this caller has required preconditions, or the request has no SDP"),
+    listed("Require", "precondition"),
+  ),
+);

@@ -1,0 +1,150 @@
+/** The security mode of a flow, and the rows that depend on it. */
+
+import { accessAt } from "../../correlate/access.js";
+import type { Flow, Registration } from "../../correlate/flow.js";
+import { lastBefore } from "../../correlate/queries.js";
+import { formatHostPort } from "../../sip/host.js";
+import type { SipMessage } from "../../sip/message.js";
+import { parseParameterized, unquote } from "../../sip/parameters.js";
+import { isNumberingBroken } from "../engine/absence.js";
+import { type Finding, fail, inconclusive, type Located, pass, place, skipped } from "../engine/finding.js";
+import { type Context, containing, needing, type Premise, type Rule, when } from "../engine/rule.js";
+import type { SecurityMode } from "../profile.js";
+import { perFlow } from "../recognise/per-flow.js";
+import { header, listed, noHeader } from "./headers.js";
+import { registeredRule } from "./premises.js";
+import { clientEntries, numbersOf, serverAgreements, serverEntries } from "./registration.js";
+
+const signsOfIpsec = perFlow(({ messages }: Flow) => ({
+  esp: messages.some(({ esp }) => esp?.mode === "transport"),
+  verify: messages.some(({ sender, sip }) => sender === "ue" && sip.header("security-verify") !== undefined),
+}));
+
+/** `other`: registered, but in none of the three ways that Annex A knows. Packets outrank what is declared. */
+export function securityMode({ flow, message, profile }: Context): SecurityMode | "other" | undefined {
+  const signs = signsOfIpsec(flow);
+  if (signs.esp) return "ipsec";
+  const registered = message.registration && registeredMode(message.registration);
+  if (registered === "other") return signs.verify ? "ipsec" : "other";
+  return registered ?? profile.security ?? (signs.verify ? "ipsec" : undefined);
+}
+
+function registeredMode({ request: { sip } }: Registration): SecurityMode | "other" | undefined {
+  if (sip.header("security-verify")) return "ipsec";
+  if (!sip.hasAllHeaders) return undefined;
+  const credentials = sip.value("authorization");
+  if (credentials === undefined) return sip.header("security-client") ? "other" : "giba";
+  return /AKAv\d/i.test(credentials) || sip.header("security-client") ? "other" : "digest";
+}
+
+const TITLES = { ipsec: "IPsec", giba: "GIBA", digest: "SIP Digest" } as const;
+
+export function withSecurity(...modes: readonly SecurityMode[]): Premise {
+  const title = modes.map((mode) => TITLES[mode]).join(" or ");
+  const undecided = skipped(`it applies with ${title}, and the security mode is neither shown nor declared`);
+  const other = skipped(`it applies with ${title} only`);
+  return (context) => {
+    const mode = securityMode(context);
+    return mode === undefined ? undecided : mode !== "other" && modes.includes(mode) ? undefined : other;
+  };
+}
+
+export const withIpsec = withSecurity("ipsec");
+
+const OPTIONAL_WITH_GIBA = skipped("it is optional with GIBA");
+const MAY_BE_GIBA = skipped("it is optional with GIBA, and the security mode is neither shown nor declared");
+
+/** P-Access-Network-Info may be left out with GIBA, which exists on cellular access only. */
+export const unlessGiba: Premise<SipMessage> = (context, sip) => {
+  if (sip.header("p-access-network-info")) return undefined;
+  const mode = securityMode(context);
+  if (mode !== undefined) return mode === "giba" ? OPTIONAL_WITH_GIBA : undefined;
+  return /wlan|fixed/.test(accessAt(context.flow, context.message)) ? undefined : MAY_BE_GIBA;
+};
+
+/** RFC 3329 2.3.1: the same mechanisms and parameters. The order and case of parameters are free. */
+export function sameMechanisms(a: readonly string[], b: readonly string[]): boolean {
+  const normal = (item: string): string => {
+    const { token, parameters } = parseParameterized(item);
+    const pairs = [...parameters].map(
+      ([name, value]) => `${name}=${name === "q" ? Number(value) : unquote(value).toLowerCase()}`,
+    );
+    return [token, ...pairs.sort()].join(";");
+  };
+  const signalling = (items: readonly string[]): string =>
+    items
+      .filter((item) => !/;\s*mediasec/i.test(item))
+      .map(normal)
+      .sort()
+      .join();
+  return a.join() === b.join() || signalling(a) === signalling(b);
+}
+
+const mirrorsServer = registeredRule(
+  "value",
+  "Security-Verify equal to the network's Security-Server",
+  (sip, registration) => {
+    const agreements = serverAgreements(registration);
+    const [first] = agreements;
+    if (!first) return skipped("the registration in the input has no security agreement");
+    const found = sip.header("security-verify");
+    const verify = sip.list("security-verify");
+    if (agreements.some(({ source, header: name }) => sameMechanisms(verify, source.sip.list(name))))
+      return pass(found);
+    const expected = `${first.source.sip.list(first.header).join(", ")}, as in ${place(first.source)}`;
+    return fail(found, { expected, against: first.source, lacks: "header" });
+  },
+);
+
+export const securityAgreement: Rule[] = [
+  ...when(
+    withIpsec,
+    listed("Require", "sec-agree"),
+    listed("Proxy-Require", "sec-agree"),
+    containing(header("Security-Verify"), (sip) => sip, [mirrorsServer]),
+  ),
+  ...needing("capability", when(withSecurity("giba"), noHeader("Security-Verify"))),
+];
+
+/** The UE's protected server port with IPsec. `port` is what the message gives. */
+export function judgeServerPort(
+  port: number | undefined,
+  at: Located | undefined,
+  registration: Registration,
+): Finding {
+  const ports = numbersOf(clientEntries(registration), "port-s");
+  if (ports.length === 0) return skipped("the registration in the input has no Security-Client");
+  if (ports.includes(port ?? 5060)) return pass(at);
+  const expected = `the UE's protected server port, ${ports[0]} in ${place(registration.request)}`;
+  return fail(at, { expected, against: registration.request });
+}
+
+/** The test requirement of 12.12 and its kin: every request uses the associations made at registration. */
+export const securityAssociation = when(
+  withIpsec,
+  registeredRule(
+    "sip.security-association",
+    "sent in ESP, to the P-CSCF's protected server port",
+    (_, registration, context) => {
+      const { flow, message } = context;
+      if (!message.witness.sockets) return skipped("it needs real sockets, which this input does not show");
+      const ports = numbersOf(serverEntries(registration), "port-s", "port-c");
+      const isInEsp = message.esp?.mode === "transport";
+      const observed = `sent ${isInEsp ? "in" : "outside"} ESP, to ${formatHostPort(message.dst.address, message.dst.port)}`;
+      if (ports.length === 0) return skipped("the registration in the input has no security agreement");
+      if (!ports.includes(message.dst.port ?? 0)) return fail(undefined, { observed, against: registration.challenge });
+      if (isInEsp) return pass(undefined, observed);
+
+      const isProtected = ({ sender, esp }: typeof message): boolean => sender === "ue" && esp?.mode === "transport";
+      const before = lastBefore(flow, message, isProtected);
+      const after = flow.messages.find((later) => later.index > message.index && isProtected(later));
+      if (!before && !after && !registration.request.esp) return skipped("the capture was taken after ESP was removed");
+      // Where a capture holds each packet before and after decryption, this may be the second of such a pair.
+      const holdsBoth = flow.messages.some((other) => other.esp && other.copies > 0);
+      const isDoubtful = holdsBoth && (!before || !after || isNumberingBroken(before, after));
+      return isDoubtful
+        ? inconclusive(`${observed}, but the capture may lack a copy in ESP`)
+        : fail(undefined, { observed });
+    },
+  ),
+);

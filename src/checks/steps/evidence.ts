@@ -1,0 +1,28 @@
+/** Signs that a message which the input lacks was sent all the same. */
+
+import type { Flow, Message } from "../../correlate/flow.js";
+import { firstAfter, methodOf } from "../../correlate/queries.js";
+
+/** A BYE this long after an unanswered message is the network giving up (64*T1, RFC 3261 13.3.1.4). */
+const GIVING_UP = 30;
+
+/** A message after `start` that replies to nothing in the input: a `method` request, or a response to one. */
+export function orphan(flow: Flow, start: Message, method: string, isResponse = false): Message | undefined {
+  return flow.gaps.find(({ sign, shownBy }) => {
+    const isOfKind = methodOf(shownBy) === method && (shownBy.sip.method === undefined) === isResponse;
+    return sign === "orphan" && isOfKind && shownBy.index > start.index;
+  })?.shownBy;
+}
+
+/** The network does not go on repeating `trigger`, and takes a further step that is no abort. */
+export function carriesOn(flow: Flow, trigger: Message): boolean {
+  if (trigger.retransmissions.length >= 2) return false;
+  const isProgress = (later: Message): boolean => {
+    const { sip, sender, time } = later;
+    const method = methodOf(later);
+    if (sender !== "network" || method === "CANCEL" || sip.status >= 300 || sip.status === 100) return false;
+    if (method === "BYE") return sip.method !== undefined && time - trigger.time < GIVING_UP;
+    return sip.method !== "ACK" || (later.refersTo?.sip.status ?? 0) < 300;
+  };
+  return firstAfter(flow, trigger, isProgress) !== undefined;
+}

@@ -1,0 +1,160 @@
+/** Finds the responses that steps expect. */
+
+import type { Flow, Message, Side } from "../../correlate/flow.js";
+import { finalResponse, firstAfter, isReliableProvisional, isSuccess } from "../../correlate/queries.js";
+import { ipVersion } from "../../sip/host.js";
+import {
+  type Absence,
+  type Expectation,
+  isAbsence,
+  notDue,
+  type Progress,
+  type Sought,
+  unknown,
+} from "../engine/case.js";
+import { place } from "../engine/finding.js";
+import { addsVideo } from "../recognise/changes.js";
+import { carriesOn, orphan } from "./evidence.js";
+
+const LABELS: Readonly<Record<number, string>> = {
+  100: "100 Trying",
+  180: "180 Ringing",
+  183: "183 Session Progress",
+  200: "200 OK",
+  202: "202 Accepted",
+  401: "401 Unauthorized",
+  487: "487 Request Terminated",
+};
+
+/** An expectation about what follows the message of an earlier step. Without that message it has none either. */
+export function after(
+  step: string,
+  label: string,
+  seek: (earlier: Message, progress: Progress, sender: Side) => Sought,
+): Expectation {
+  return {
+    label,
+    seek(progress, sender) {
+      const earlier = progress.at(step);
+      return isAbsence(earlier) ? earlier : seek(earlier, progress, sender);
+    },
+  };
+}
+
+interface ResponseOptions {
+  /** The step of the request. */
+  readonly to: string;
+  /** Statuses that will do as well. For a provisional response: if one of them is reliable and the expected one is not. */
+  readonly or?: readonly number[];
+}
+
+export function response(status: number, { to, or = [] }: ResponseOptions): Expectation {
+  return after(to, LABELS[status] ?? String(status), (request, progress, sender) =>
+    status < 200 ? provisional(status, or, request, progress, sender) : final(status, or, request, progress, sender),
+  );
+}
+
+function provisional(
+  status: number,
+  or: readonly number[],
+  request: Message,
+  { flow, dialog }: Progress,
+  sender: Side,
+): Sought {
+  const own = request.responses.filter((each) => !request.isInitial || status === 100 || each.dialog === dialog);
+  const exact = own.filter(({ sip }) => sip.status === status);
+  const isReliable = ({ sip }: Message): boolean => isReliableProvisional(sip);
+  const found =
+    sender === "ue"
+      ? (exact.find(({ sip }) => sip.sdp) ?? exact[0])
+      : (exact.find(isReliable) ?? own.find((each) => or.includes(each.sip.status) && isReliable(each)) ?? exact[0]);
+  const prack = status > 100 ? orphan(flow, request, "PRACK") : undefined;
+  if (found && !(prack && sender === "network" && !isReliable(found))) return found;
+
+  const end = finalResponse(request);
+  if (sender === "ue") {
+    if (prack) return { absence: "due", trigger: request, isRequest: false, carriedOn: true };
+    return end && !isSuccess(end.sip)
+      ? refusal(flow, request, end)
+      : { absence: "due", trigger: request, isRequest: false, carriedOn: isTagKnown(flow, request) };
+  }
+  if (prack) return unknown(`the response that the PRACK in ${place(prack)} acknowledges is not in the input`, prack);
+  const further =
+    end && isSuccess(end.sip)
+      ? end
+      : status === 180
+        ? undefined
+        : own.find(({ sip }) => sip.status > 100 && sip.status < 200);
+  if (further) return { absence: "left-out", reason: `the network sent no ${status}`, shownBy: further };
+  return end ? refusal(flow, request, end) : stopped(request);
+}
+
+/** The network uses the dialog before any response in the input has made it. */
+function isTagKnown(flow: Flow, invite: Message): boolean {
+  return invite.isInitial && firstAfter(flow, invite, ({ dialog }) => dialog !== undefined)?.sender === "network";
+}
+
+function final(
+  status: number,
+  or: readonly number[],
+  request: Message,
+  { flow, dialog }: Progress,
+  sender: Side,
+): Sought {
+  // Any 2xx is an attempt at the expected one, so that its status is judged.
+  const fits = ({ sip }: Message): boolean =>
+    sip.status === status || or.includes(sip.status) || (status < 300 && isSuccess(sip));
+  const found = request.responses.find((each) => fits(each) && each.dialog === dialog) ?? request.responses.find(fits);
+  if (found) return found;
+  const other = finalResponse(request);
+  if (other) return refusal(flow, request, other);
+
+  const ack = request.sip.method === "INVITE" ? orphan(flow, request, "ACK") : undefined;
+  if (ack) return unknown(`the response that the ACK in ${place(ack)} acknowledges is not in the input`, ack);
+  const isUsersChoice = request.isInitial || (request.sip.method === "INVITE" && addsVideo(flow, request));
+  if (sender === "network" || isUsersChoice) return stopped(request);
+  return { absence: "due", trigger: request, isRequest: false, carriedOn: carriesOn(flow, request) };
+}
+
+function stopped(request: Message): Absence {
+  return unknown(`the input has no final response to the ${request.sip.method} in ${place(request)}`, request);
+}
+
+function refusal(flow: Flow, request: Message, end: Message): Absence {
+  const reason = `the ${request.sip.method} ended with ${end.sip.label} in ${place(end)}`;
+  const isCodecRefusal = end.sender === "ue" && (end.sip.status === 488 || end.sip.status === 606);
+  if (!isCodecRefusal || !mustAccept(flow, request)) return unknown(reason, end);
+  return { absence: "refused", reason: `${end.sip.label} for a valid offer of a mandatory speech codec`, shownBy: end };
+}
+
+/** RFC 4867 options that TS 26.114 6.2.2 does not oblige a phone to support. */
+const OPTIONAL_AMR_FEATURES = ["crc", "robust-sorting", "interleaving"];
+
+/** An offer of speech alone, with AMR or AMR-WB in a form that every MTSI client supports (TS 26.114 5.2.1). */
+function mustAccept(flow: Flow, request: Message): boolean {
+  const { sdp } = request.sip;
+  const [audio, ...others] = sdp?.media.filter(({ isActive }) => isActive) ?? [];
+  const wasAnswered = request.responses.some(({ sdpRole }) => sdpRole === "answer");
+  if (!request.sip.isWhole || !sdp?.origin || audio?.type !== "audio" || others.length > 0 || wasAnswered) return false;
+  const isReachable =
+    audio.connection !== undefined && ipVersion(audio.connection.address) === ipVersion(flow.ue?.address ?? "");
+  const isPlain = ({ encoding, channels = "1", parameters }: (typeof audio.codecs)[number]): boolean =>
+    (encoding === "AMR/8000" || encoding === "AMR-WB/16000") &&
+    channels === "1" &&
+    OPTIONAL_AMR_FEATURES.every((name) => (parameters.get(name) ?? "0") === "0");
+  return audio.protocol === "RTP/AVP" && isReachable && audio.codecs.some(isPlain);
+}
+
+/** The 487 for the INVITE that the CANCEL of step `cancel` names. */
+export function requestTerminated(cancel: string): Expectation {
+  return after(cancel, "487 Request Terminated", (request, { flow }, sender) => {
+    const invite = request.refersTo;
+    if (!invite) return unknown("the INVITE is not in the input", request);
+    const end = finalResponse(invite);
+    if (end?.sip.status === 487) return end;
+    // RFC 3261 9.2: a CANCEL has no effect once the INVITE is answered, and the two may cross.
+    if (end) return notDue(`the INVITE had its ${end.sip.label} in ${place(end)}`);
+    if (sender === "network") return stopped(invite);
+    return { absence: "due", trigger: request, isRequest: false, carriedOn: orphan(flow, invite, "ACK") !== undefined };
+  });
+}
