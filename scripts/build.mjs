@@ -17,17 +17,6 @@ const withoutDevtools = {
   setup(bundler) {
     bundler.onResolve({ filter: /^react-devtools-core$/ }, ({ path }) => ({ path, namespace: "empty" }));
     bundler.onLoad({ filter: /./, namespace: "empty" }, () => ({ contents: "export default {};" }));
-    bundler.onResolve(
-      { filter: /\/(catalogue|junit|markdown|index)\.js$/ },
-      (
-        { path, resolveDir, kind }, // INTERIM
-      ) =>
-        kind &&
-        !resolveDir.includes("node_modules") &&
-        !globalThis.process.getBuiltinModule("fs").existsSync(join(resolveDir, path.replace(/js$/, "ts")))
-          ? { external: true }
-          : undefined,
-    ); // INTERIM
   },
 };
 

@@ -1,5 +1,6 @@
 /** The values that options take, shared by the command line, the library and the settings file. */
 
+import { CASE_IDS } from "../checks/catalogue.js";
 import type { Access } from "../correlate/flow.js";
 import { parseUeAddress } from "../correlate/ue-finder.js";
 import { OUTCOMES } from "../diagnose/diagnosis.js";
@@ -7,8 +8,6 @@ import { UsageError } from "../errors.js";
 import type { Detail } from "../report/model.js";
 import { ipVersion } from "../sip/host.js";
 import { unknownName } from "./suggest.js";
-
-const { CASE_IDS } = await import("../checks/catalogue.js").catch(() => ({ CASE_IDS: [] })); // INTERIM
 
 export interface Choice<Name extends string> {
   readonly what: string;

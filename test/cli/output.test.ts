@@ -77,10 +77,11 @@ describe("an output", () => {
     const watcher = watch(cwd);
     // Standard input stays open, so the command is sure to be at work.
     const child = startImscheck(["messages", "-", "-o", "list.txt"], { cwd });
-    await once(watcher, "change");
+    const exit = once(child, "exit");
+    await Promise.race([once(watcher, "change"), exit]);
     watcher.close();
     child.kill("SIGINT");
-    expect(await once(child, "exit")).toEqual([null, "SIGINT"]);
+    expect(await exit).toEqual([null, "SIGINT"]);
     expect(readdirSync(cwd)).toEqual([]);
   });
 });
@@ -94,9 +95,10 @@ describe("standard output", () => {
   ])("of %s may be closed early", async (command, status) => {
     const child = startImscheck([command, ".", "-f", "json"], { cwd });
     const stderr = child.stderr.toArray();
-    await once(child.stdout, "data");
+    const exit = once(child, "exit");
+    await once(child.stdout, "readable");
     child.stdout.destroy();
-    expect(await once(child, "exit")).toEqual([status, null]);
+    expect(await exit).toEqual([status, null]);
     expect(await stderr).toEqual([]);
   });
 
