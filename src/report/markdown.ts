@@ -6,7 +6,7 @@ import { Overview, type Place, type PlacedFlow } from "./overview.js";
 import type { ProblemKind, Repeat } from "./repeats.js";
 import { formatOccurrences, formatTally, runFigures, unlistedFlows, verdictReason } from "./run-wording.js";
 import { printable } from "./terminal.js";
-import { clipped, formatFrames, formatNumber, formatSpan, formatTime, plural, titleOf } from "./wording.js";
+import { clipped, formatNumber, formatSpan, formatTime, plural, titleOf, uncitedFrames } from "./wording.js";
 
 const ROWS_SHOWN = 65;
 const LONGEST_CELL = 200;
@@ -46,7 +46,7 @@ export const renderMarkdown: Renderer = function* (report) {
 function figureRows(report: StreamedReport, overview: Overview): Rows {
   return [
     ...runFigures(report, overview),
-    ...[...overview.cases].map(([id, tally]) => [`${id} ${tally.title}`, formatTally(tally)]),
+    ...overview.casesById().map(([id, tally]) => [`${id} ${tally.title}`, formatTally(tally)]),
     ...commonestFirst(overview.caveats).map(([caveat, flows]) => ["note", `in ${plural(flows, "flow")}, ${caveat}`]),
   ];
 }
@@ -61,7 +61,7 @@ function problemRow({ requirement, count, flows, variants }: Repeat<Place>, { in
 
 function flowRow({ flow }: PlacedFlow): string[] {
   const { input, start, clock, ue, userAgent, outcome, cause, cases, unit } = flow;
-  const frames = formatFrames(cause?.frames ?? [], unit);
+  const frames = cause && uncitedFrames(cause.text, cause.frames, unit);
   const verdicts = cases.map(
     ({ id, verdict, known, closest }) => `${id} ${known ? "known" : verdict}${closest ? " (closest stretch)" : ""}`,
   );
@@ -103,8 +103,8 @@ function table(columns: readonly string[], rows: Rows): string {
   return lines.map((line) => `| ${line.join(" | ")} |\n`).join("") + more;
 }
 
-/** Markup, HTML, entities, mathematics, and what GitHub would turn into a link or an emoji. */
-const ACTIVE = /[\\`*_[\]<>|&~$#@]|:(?=\/\/|[\w+-]+:)|(?<=www)\./gi;
+/** Markup, HTML, entities, mathematics, and what GitHub would turn into a link. */
+const ACTIVE = /[\\`*_[\]<>|&~$#@]|:(?=\/\/)|(?<=www)\./gi;
 
 function cell(text: string): string {
   return clipped(printable(text), LONGEST_CELL).replace(ACTIVE, "\\$&");

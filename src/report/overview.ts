@@ -1,7 +1,7 @@
 /** What the text and markdown reports gather in their one walk over the flows. Its size has a fixed bound. */
 
 import type { CaseVerdict } from "../checks/results.js";
-import { increment } from "./counting.js";
+import { compareText, increment } from "./counting.js";
 import type { FlowReport } from "./model.js";
 import { Repeats } from "./repeats.js";
 import { caveatsOf, hasProblem, hasProcedure, wentWrong } from "./wording.js";
@@ -68,6 +68,10 @@ export class Overview {
     if (this.count <= SMALL_RUN) return this.first;
     const flows = [...this.goneWrong, ...this.withFindings, ...this.otherProblems];
     return flows.sort((a, b) => a.place.number - b.place.number);
+  }
+
+  casesById(): [string, CaseTally][] {
+    return [...this.cases].sort(([a], [b]) => compareText(a, b));
   }
 
   private countRemarks(flow: FlowReport): void {

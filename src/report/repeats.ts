@@ -32,8 +32,13 @@ export interface Repeat<Place> {
   readonly others: Occurrence<Place>[];
 }
 
+interface Group<Place> extends Repeat<Place> {
+  lastPlace: Place | undefined;
+}
+
 export class Repeats<Place> {
-  private readonly groups = new Map<string, Repeat<Place> & { lastPlace?: Place }>();
+  /** By kind, then by id. */
+  private readonly groups = new Map<ProblemKind, Map<string, Group<Place>>>();
 
   /** Takes the failures, warnings and inconclusive rows of a flow. `place` must differ from flow to flow. */
   add(flow: FlowReport, place: Place): void {
@@ -45,14 +50,12 @@ export class Repeats<Place> {
 
   /** The commonest first, then in the order of their first occurrence. */
   list(kind: ProblemKind): Repeat<Place>[] {
-    const groups = [...this.groups.values()].filter(({ requirement }) => problemKind(requirement) === kind);
-    return groups.sort((a, b) => b.flows - a.flows);
+    return [...(this.groups.get(kind)?.values() ?? [])].sort((a, b) => b.flows - a.flows);
   }
 
   private note(requirement: RequirementReport, place: Place): void {
-    const key = `${problemKind(requirement)} ${requirement.id}`;
-    const group = this.groups.get(key) ?? { requirement, count: 0, flows: 0, variants: [], others: [] };
-    if (group.count++ === 0) this.groups.set(key, group);
+    const group = this.groups.get(problemKind(requirement))?.get(requirement.id) ?? this.newGroup(requirement);
+    group.count++;
     if (group.lastPlace !== place) group.flows++;
     group.lastPlace = place;
 
@@ -60,6 +63,13 @@ export class Repeats<Place> {
     if (variant) variant.count++;
     const examples = variant?.examples ?? group.others;
     if (examples.length < EXAMPLES_KEPT) examples.push({ place, frames: requirement.frames });
+  }
+
+  private newGroup(requirement: RequirementReport): Group<Place> {
+    const kind = problemKind(requirement);
+    const group = { requirement, count: 0, flows: 0, variants: [], others: [], lastPlace: undefined };
+    this.groups.set(kind, (this.groups.get(kind) ?? new Map()).set(requirement.id, group));
+    return group;
   }
 }
 

@@ -1,13 +1,11 @@
 /** How a whole run is put into words. Nothing here is escaped. */
 
-import { OUTCOMES } from "../diagnose/diagnosis.js";
 import { commonestFirst } from "./counting.js";
+import { type Fact, formatOutcomes } from "./facts.js";
 import type { BaselineReport, RunSummary, StreamedReport } from "./model.js";
 import type { CaseTally, Overview, Place } from "./overview.js";
 import type { Occurrence } from "./repeats.js";
 import { formatCounts, formatDuration, formatFrames, formatNumber, formatRate, plural } from "./wording.js";
-
-export type Figure = readonly [label: string, value: string];
 
 const ITEMS_NAMED = 10;
 
@@ -21,7 +19,9 @@ export function verdictReason({ verdict, problems, baseline }: StreamedReport, o
   const reasons: string[] = [];
   if (failures.length > 0) {
     const share = `${formatNumber(total("fail"))} of ${plural(cases, "case")}`;
-    reasons.push(`${plural(failures.length, baseline ? "new requirement" : "requirement")} failed, in ${share}`);
+    reasons.push(
+      `${plural(failures.length, "requirement")}${baseline ? " not in the baseline" : ""} failed, in ${share}`,
+    );
   }
   const [problem] = [...problems.filter((one) => one.verdict === verdict), ...problems];
   if (problem) reasons.push(problem.message.replace(/\.$/, ""));
@@ -35,9 +35,9 @@ export function verdictReason({ verdict, problems, baseline }: StreamedReport, o
   return parts.join(", ");
 }
 
-export function runFigures(report: StreamedReport, overview: Overview): Figure[] {
+export function runFigures(report: StreamedReport, overview: Overview): Fact[] {
   const { summary, baseline, shard } = report;
-  const figures: Figure[] = [
+  const figures: Fact[] = [
     ["shard", shard ? `${shard.index} of ${shard.count}` : ""],
     ["inputs", describeInputs(report)],
     ...callFigures(summary),
@@ -61,23 +61,22 @@ function describeInputs({ inputs, passedOver }: StreamedReport): string {
   return parts.filter(Boolean).join(", ");
 }
 
-function callFigures(summary: RunSummary): Figure[] {
-  const { attempts, outcomes, setupSuccessRate, dropRate, setupTimeMedian, setupTimeP95 } = summary;
+function callFigures(summary: RunSummary): Fact[] {
+  const { attempts, setupSuccessRate, dropRate, setupTimeMedian, setupTimeP95 } = summary;
   if (attempts === 0) return [];
-  const ends = OUTCOMES.filter((outcome) => outcomes[outcome]).map((end) => `${formatNumber(outcomes[end])} ${end}`);
   const setup = [
     setupSuccessRate !== null && `success rate ${formatRate(setupSuccessRate)}`,
     setupTimeMedian !== null && `median time ${formatDuration(setupTimeMedian)}`,
     setupTimeP95 !== null && `95th percentile ${formatDuration(setupTimeP95)}`,
   ];
   return [
-    ["calls", `${plural(attempts, "attempt")}: ${ends.join(", ")}`],
+    ["calls", `${plural(attempts, "attempt")}: ${formatOutcomes(summary)}`],
     ["set-up", setup.filter(Boolean).join(", ")],
     ["drop rate", dropRate === null ? "" : formatRate(dropRate)],
   ];
 }
 
-function baselineFigures({ knownFailures, noLongerFailing, expired }: BaselineReport): Figure[] {
+function baselineFigures({ knownFailures, noLongerFailing, expired }: BaselineReport): Fact[] {
   return [
     ["baseline", plural(knownFailures, "known failure")],
     ["no longer failing", noLongerFailing.join(", ")],

@@ -1,5 +1,6 @@
 /** The figures of a run. They depend neither on the order of the flows nor on whether passes are listed. */
 
+import { CASES } from "../checks/cases/index.js";
 import type { CaseVerdict } from "../checks/results.js";
 import { OUTCOMES, type Outcome } from "../diagnose/diagnosis.js";
 import { commonestFirst, compareText, increment } from "./counting.js";
@@ -22,8 +23,6 @@ export class Summarizer {
   private readonly setupTimes: number[] = [];
   private readonly causes = new Map<string, number>();
   private readonly phones = new Map<string | null, PhoneTally>();
-  /** For each failed requirement, the cases within which it failed. */
-  private readonly failedWithin = new Map<string, Set<string>>();
 
   add(flow: FlowReport): void {
     this.flows++;
@@ -65,13 +64,10 @@ export class Summarizer {
     increment(phone.flows, cases.map(({ id }) => id).join(" "));
 
     const failures = new Set<string>();
-    for (const { id: caseId, verdict, requirements } of cases) {
+    for (const { verdict, requirements } of cases) {
       this.cases[verdict]++;
       if (verdict !== "fail") continue;
-      for (const { id } of requirements.filter((requirement) => requirement.verdict === "fail")) {
-        failures.add(id);
-        this.failedWithin.set(id, (this.failedWithin.get(id) ?? new Set<string>()).add(caseId));
-      }
+      for (const requirement of requirements) if (requirement.verdict === "fail") failures.add(requirement.id);
     }
     for (const id of failures) increment(phone.failures, id);
   }
@@ -79,17 +75,26 @@ export class Summarizer {
   private failuresByUserAgent(): RunSummary["failuresByUserAgent"] {
     const phones = [...this.phones].sort(([a], [b]) => compareText(a, b));
     return phones.flatMap(([userAgent, { flows, failures }]) =>
-      commonestFirst(failures).map(([id, failed]) => ({ userAgent, id, failed, judged: this.judged(id, flows) })),
+      commonestFirst(failures).map(([id, failed]) => ({ userAgent, id, failed, judged: judged(id, flows) })),
     );
   }
+}
 
-  /** The flows that hold the requirement's own case, or one that includes its steps. */
-  private judged(id: string, flows: PhoneTally["flows"]): number {
-    const holders = new Set([id.slice(0, id.indexOf("/")), ...(this.failedWithin.get(id) ?? [])]);
-    let judged = 0;
-    for (const [caseIds, count] of flows) if (caseIds.split(" ").some((caseId) => holders.has(caseId))) judged += count;
-    return judged;
-  }
+/** The flows that hold the requirement's own case, or one that includes its step. */
+function judged(id: string, flows: PhoneTally["flows"]): number {
+  const holds = (caseId: string): boolean =>
+    id.startsWith(`${caseId}/`) || includedSteps(caseId).some((step) => id.startsWith(step));
+  let total = 0;
+  for (const [caseIds, count] of flows) if (caseIds.split(" ").some(holds)) total += count;
+  return total;
+}
+
+/** As `C.21/2/`. */
+function includedSteps(caseId: string): string[] {
+  const entries = CASES.find(({ id }) => id === caseId)?.steps ?? [];
+  return entries.flatMap((entry) =>
+    entry.kind === "inclusion" ? entry.steps.map(({ id }) => `${entry.procedure.id}/${id}/`) : [],
+  );
 }
 
 const ANSWERED: ReadonlySet<Outcome> = new Set(["completed", "dropped", "lost"]);

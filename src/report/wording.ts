@@ -56,6 +56,12 @@ export function formatFrames(frames: readonly number[], unit: Unit): string {
   return frames.length === 0 ? "" : `${unit}${frames.length > 1 ? "s" : ""} ${frames.join(", ")}`;
 }
 
+/** The same, but "" if the sentence already cites each of them. */
+export function uncitedFrames(sentence: string, frames: readonly number[], unit: Unit): string {
+  const cited = sentence.match(/(?<=\b(?:frame|line) )\d+/g)?.map(Number) ?? [];
+  return frames.every((frame) => cited.includes(frame)) ? "" : formatFrames(frames, unit);
+}
+
 /** `frames 12-40`. */
 export function formatSpan({ firstFrame, lastFrame, unit }: FlowReport): string {
   return firstFrame === lastFrame ? `${unit} ${firstFrame}` : `${unit}s ${firstFrame}-${lastFrame}`;

@@ -35,7 +35,7 @@ describe("a flow", () => {
   UE            192.0.2.10, Example Phone 1.0, LTE, cell 0010100011A2D001
   dropped       The bearer was lost (side: network; frame 39)
   findings      No audio came down (frame 21)
-  timing        ringing after 240 ms, answered after 3.1 s, lasted 12.0 s
+  timing        ringing after 240 ms, answered after 3.1 s, duration 12.0 s
   timeline      Put on hold by the UE (frame 30)
   media         uplink   audio AMR-WB/16000: 1,500 packets, 3 missing, jitter 2.5 ms, longest gap 160 ms
   FAIL          C.21 Speech call: 1 failed, 1 passed
@@ -48,10 +48,15 @@ describe("a flow", () => {
     [{ ims: false, cases: [] }, "no sign of IMS"],
     [{ summaryOnly: true }, "only the sequence"],
     [{ cases: [testCase("C.45", [], { closest: true })] }, "closest stretch"],
-    [{ cases: [] }, "no TS 34.229 case was recognised"],
+    [{ cases: [] }, "no TS 34.229 case was judged"],
   ])("says what limits the verdicts on %j", (change, words) => {
     expect(text([call(change)])).toContain(words);
     expect(text([call()])).not.toContain(words);
+  });
+
+  it("cites a frame once, and keeps it on one line", () => {
+    const output = text([call({ cause: cause("x", `${"x".repeat(55)} (frame 39).`) })], {}, { width: 80 });
+    expect(output.match(/frame\s+39/g)).toEqual(["frame 39"]);
   });
 
   it("cites lines in a log, and no time where it has none", () => {

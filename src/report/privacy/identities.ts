@@ -27,10 +27,8 @@ const LOOKALIKES: readonly Rule[] = [
     /\b(?:(?:TS|RFC|IR\.) ?\d[-.\d]{1,8},? (?:clause |section )?|clause |section |table )(?:[A-Z]\.)?\d{1,2}(?:\.\d{1,2}[A-Z]?)+\b/,
     kept,
   ],
-  [
-    /\b(?:[CR]Seq|RAck|sess-version|sess-id|spi-[cs]|nc|expires|ssrc|frames?|lines?|byte|offset)[:= ]+\d+(?:,? \d+)*\b/,
-    kept,
-  ],
+  [/\b(?:[CR]Seq|RAck|sess-version|sess-id|spi-[cs]|nc|expires|ssrc)[:= ]+\d+(?: \d+)?\b/, kept],
+  [/\b(?:(?:frame|line)s? \d{1,9}(?:, \d{1,9})*|(?:byte|offset) \d+)\b/, kept],
   [/\b0x[\da-f]{1,8}\b/, kept],
 ];
 
@@ -117,9 +115,8 @@ function replacer(rules: readonly Rule[]): (text: string) => string {
     text.replace(anyRule, (match, ...groups: unknown[]) => rules[groups.indexOf(match)]?.[1](match) ?? MASK);
 }
 
-/** Most phones put a product name here, which says nothing of the subscriber. */
 function originUser(user: string): string {
-  return /^[A-Z].*[-_]/.test(user) ? redactText(user) : userStandIn(user.replace(/^(?:sips?|tel):|@.*/g, ""));
+  return userStandIn(user.replace(/^(?:sips?|tel):|@.*/g, ""));
 }
 
 function dottedQuad(match: string): string {

@@ -4,11 +4,12 @@
  *   #1  10:15:02.123  MO call to +15550100, frames 28-741
  *       UE         2001:db8::10, LTE, cell 0010100011A2D001, Example Phone 1.0
  *       completed  The UE released the call. (frame 739)
- *       timing     ringing after 240 ms, answered after 3.1 s, lasted 12.0 s
+ *       timing     ringing after 240 ms, answered after 3.1 s, duration 12.0 s
  *       FAIL       C.21 MO speech call: 2 failed, 96 passed
  */
 
 import type { MediaStream, Outcome } from "../../diagnose/diagnosis.js";
+import { caseKind, timingFacts } from "../facts.js";
 import type { CaseReport, FlowReport, RequirementReport } from "../model.js";
 import type { Place } from "../overview.js";
 import { problemKind } from "../repeats.js";
@@ -26,6 +27,7 @@ import {
   plural,
   SIDE_NAMES,
   titleOf,
+  uncitedFrames,
   wentWrong,
 } from "../wording.js";
 import { type Page, type Tone, VERDICT_LABELS } from "./page.js";
@@ -45,7 +47,7 @@ export function flowBlock(page: Page, flow: FlowReport, { number }: Place, verbo
     ...diagnosisRows(page, flow, verbose ? Number.POSITIVE_INFINITY : ITEMS_SHOWN),
     ...caveatsOf(flow).map((caveat) => page.row("note", caveat, ROW)),
     ...flow.cases.map((item) => caseRows(page, item, flow, verbose)),
-    isUnrecognised(flow) ? page.row("note", "no TS 34.229 case was recognised", ROW) : "",
+    isUnrecognised(flow) ? page.row("note", "no TS 34.229 case was judged", ROW) : "",
   ].join("");
 }
 
@@ -68,13 +70,13 @@ function diagnosisRows(page: Page, flow: FlowReport, limit: number): string[] {
     return shown.map((text, index) => page.row(index === 0 ? label : "", text, { ...ROW, labelTone }));
   };
   return [
-    page.row(outcome, cited(cause.text, side, formatFrames(cause.frames, unit)), {
+    page.row(outcome, cited(cause.text, side, uncitedFrames(cause.text, cause.frames, unit)), {
       ...ROW,
       labelTone: toneOf(outcome),
     }),
     ...list(
       "findings",
-      findings.map(({ text, frames }) => cited(text, formatFrames(frames, unit))),
+      findings.map(({ text, frames }) => cited(text, uncitedFrames(text, frames, unit))),
       "warn",
     ),
     page.row("timing", timingOf(flow), ROW),
@@ -96,14 +98,9 @@ function toneOf(outcome: Outcome): Tone {
   return outcome === "completed" ? "pass" : "strong";
 }
 
-function timingOf({ timeToRinging, timeToAnswer, duration }: FlowReport): string {
-  const times = [
-    ["ringing after", timeToRinging],
-    ["answered after", timeToAnswer],
-    ["lasted", duration],
-  ] as const;
-  return times
-    .flatMap(([words, time]) => (typeof time === "number" ? `${words} ${formatDuration(time)}` : []))
+function timingOf(flow: FlowReport): string {
+  return timingFacts(flow)
+    .map(([name, value]) => `${name.toLowerCase()} ${value}`)
     .join(", ");
 }
 
@@ -118,7 +115,7 @@ function describeStream({ direction, type, codecs, packets, lost, jitterMs, long
 }
 
 function caseRows(page: Page, item: CaseReport, flow: FlowReport, verbose: boolean): string {
-  const kind = item.known ? "known" : item.verdict;
+  const kind = caseKind(item);
   const isRepeated = flow.cases.some((other) => other !== item && other.id === item.id);
   const where = isRepeated ? ` (${formatFrames([item.frame], flow.unit)})` : "";
   const text = `${item.id} ${item.title}${where}: ${formatCounts(item.counts)}`;

@@ -1,13 +1,14 @@
 /** The text report: the flows, then what failed, then the run. */
 
-import type { FlowReport, Renderer } from "../model.js";
+import { describeInput } from "../facts.js";
+import type { FlowReport, InputReport, Renderer } from "../model.js";
 import { Overview, type Place } from "../overview.js";
 import { formatOccurrences, unlistedFlows } from "../run-wording.js";
 import { formatDateTime } from "../wording.js";
 import { flowBlock } from "./flow.js";
 import { Page } from "./page.js";
 import { problemSections } from "./problems.js";
-import { describeInput, runSections } from "./run.js";
+import { runSections } from "./run.js";
 
 export const renderText: Renderer = function* (report, options) {
   const { verbose } = options;
@@ -22,7 +23,7 @@ export const renderText: Renderer = function* (report, options) {
     const input = inputs.get(flow.input);
     const gap = current === undefined ? "" : "\n";
     current = flow.input;
-    const title = page.paragraph(input ? describeInput(input) : flow.input, 0, "strong");
+    const title = page.paragraph(input ? titleLine(input) : flow.input, 0, "strong");
     const date = page.paragraph(dateLine(flow), 0, "faint");
     return gap + title + date + flowBlock(page, flow, place, verbose);
   };
@@ -33,13 +34,17 @@ export const renderText: Renderer = function* (report, options) {
   }
   const listed = overview.listed();
   if (!verbose) for (const { flow, place } of listed) yield block(flow, place);
-  if (current === undefined && onlyInput) yield page.paragraph(describeInput(onlyInput), 0, "strong");
+  if (current === undefined && onlyInput) yield page.paragraph(titleLine(onlyInput), 0, "strong");
   if (!verbose) for (const sentence of unlistedFlows(overview, listed.length)) yield `\n${page.paragraph(sentence)}`;
 
   const locating = { namesInputs: !onlyInput, listed: new Set(listed.map(({ place }) => place)) };
   yield* problemSections(page, overview.repeats, (examples, total) => formatOccurrences(examples, total, locating));
   yield* runSections(page, report, overview, verbose);
 };
+
+function titleLine(input: InputReport): string {
+  return `${input.path}: ${describeInput(input)}`;
+}
 
 /** Flows show only the time of day. */
 function dateLine({ start, clock }: FlowReport): string {

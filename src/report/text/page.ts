@@ -74,12 +74,13 @@ export class Page {
   }
 }
 
-/** Breaks at spaces only, so that an id, an address or a URI can be copied whole. */
+/** Breaks at spaces only, so that an id, an address or a URI can be copied whole, and not within "frame 12". */
 function wrapped(text: string, width: number): string[] {
   const lines: string[] = [];
   let rest = text;
   while (rest.length > width) {
-    const before = rest.lastIndexOf(" ", width);
+    const space = rest.lastIndexOf(" ", width);
+    const before = /(?:frame|line)s?$/.test(rest.slice(0, space)) ? rest.lastIndexOf(" ", space - 1) : space;
     const end = before > 0 ? before : rest.indexOf(" ", width);
     if (end < 0) break;
     lines.push(rest.slice(0, end).trimEnd());

@@ -59,6 +59,8 @@ function briefBlock(
 ): string {
   const { id, expected, observed, knownReason } = requirement;
   const where = locate(variants[0]?.examples.slice(0, BRIEF_EXAMPLES) ?? [], count);
-  const text = kind === "inconclusive" ? observed : `expected ${expected}; observed ${observed}`;
-  return page.paragraph(`${id}  ${where}`, 2, kind) + page.paragraph(knownReason ?? text, 6);
+  const heading = page.paragraph(`${id}  ${where}`, 2, kind);
+  if (kind === "inconclusive") return heading + page.paragraph(observed, DETAIL_ROW.indent);
+  if (knownReason) return heading + page.row("baseline", knownReason, DETAIL_ROW);
+  return heading + page.row("expected", expected, DETAIL_ROW) + page.row("observed", observed, DETAIL_ROW);
 }

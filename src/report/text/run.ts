@@ -11,11 +11,6 @@ const FIGURE_ROW = { column: 12 };
 /** Of notices, gate problems and rows by User-Agent, without --verbose. */
 const ITEMS_SHOWN = 40;
 
-export function describeInput({ path, format, status, packets, messages }: InputReport): string {
-  const facts = [format, packets > 0 && plural(packets, "packet"), plural(messages, "SIP message")];
-  return `${path}: ${[...facts, status !== "complete" && status].filter(Boolean).join(", ")}`;
-}
-
 export function* runSections(
   page: Page,
   report: StreamedReport,
@@ -63,7 +58,7 @@ function noticeRows(page: Page, inputs: readonly InputReport[]): string[] {
 }
 
 function figureRows(page: Page, report: StreamedReport, overview: Overview): string[] {
-  const cases = [...overview.cases].map(([id, tally]) => page.row(id, formatTally(tally), FIGURE_ROW));
+  const cases = overview.casesById().map(([id, tally]) => page.row(id, formatTally(tally), FIGURE_ROW));
   const isCutShort = overview.listed().length < overview.count;
   const caveats = isCutShort ? commonestFirst(overview.caveats) : [];
   return [
