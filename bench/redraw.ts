@@ -91,7 +91,10 @@ async function analyzeOneCall(): Promise<Report> {
 function multiplied(report: Report): StreamedReport {
   const json = JSON.stringify(report.flows.find(({ kind }) => kind === "call"));
   function* flows(): Iterator<FlowReport> {
-    for (let index = 0; index < FLOWS; index++) yield { ...JSON.parse(json), callId: `call-${index}` };
+    for (let index = 0; index < FLOWS; index++) {
+      // Rows that are all alike would not need redrawing.
+      yield { ...JSON.parse(json), callId: `call-${index}`, to: `+1555${String(index).padStart(7, "0")}` };
+    }
   }
   return { ...report, summary: { ...report.summary, flows: FLOWS }, flows: { [Symbol.iterator]: flows } };
 }

@@ -1,5 +1,6 @@
 /** What the terminal UI and the HTML report both say about a run, a flow and a message. Nothing here is escaped. */
 
+import { basename } from "node:path";
 import { type Cause, type MediaStream, OUTCOMES } from "../diagnose/diagnosis.js";
 import { foldNotes, WORST_FIRST } from "./ladder.js";
 import type { CaseReport, FlowReport, InputReport, MessageReport, RunSummary, StreamedReport } from "./model.js";
@@ -58,7 +59,7 @@ export function ownNumber(flow: FlowReport): string {
 }
 
 export function flowTitle(flow: FlowReport): string {
-  return `${kindOf(flow)} ${flow.from === flow.to ? flow.from : `${flow.from} → ${flow.to}`}`;
+  return `${kindOf(flow)} ${flow.kind === "registration" ? flow.from : `${flow.from} → ${flow.to}`}`;
 }
 
 /** What a filter searches, in lower case. */
@@ -159,7 +160,7 @@ export function baselineFacts({ baseline }: StreamedReport): Fact[] {
 
 /** The first input's file name, and how many more there are. */
 export function runTitle({ inputs }: StreamedReport): string {
-  const name = inputs[0]?.path.replace(/^.*[\\/]/, "") ?? "";
+  const name = basename(inputs[0]?.path ?? "");
   return inputs.length > 1 ? `${name} and ${inputs.length - 1} more` : name;
 }
 

@@ -32,7 +32,7 @@ export interface Rung {
 
 export interface Ladder {
   readonly rungs: readonly Rung[];
-  /** Requirements with no rung to stand on, worst first. In a flow without messages, that is all of them. */
+  /** Requirements with no rung to stand on, worst first, but for those that only repeat a `sent` row. */
   readonly unplaced: readonly RequirementReport[];
 }
 
@@ -64,11 +64,15 @@ export function layOutLadder(flow: FlowReport): Ladder {
     for (const requirement of result.requirements) {
       const step = stepOf(requirement, result, seen);
       const place = step ? places.get(step) : citedBy(requirement, seen);
-      (place?.requirements ?? unplaced).push(requirement);
+      if (place) place.requirements.push(requirement);
+      else if (!requirement.followsSent) unplaced.push(requirement);
     }
   }
 
-  const drafts = seen.flatMap((message, index) => [message, ...(missingAfter.get(index) ?? [])]);
+  const drafts = seen.flatMap((message, index) => [
+    message,
+    ...(missingAfter.get(index) ?? []).filter((missing) => !isOnlyUnmatched(missing, seen.slice(index + 1))),
+  ]);
   return {
     rungs: [...(missingAfter.get(-1) ?? []), ...drafts].map((each) => finish(each, flow, seen)),
     unplaced: worstFirst(unplaced),
@@ -79,6 +83,16 @@ function draft({ sender, label }: Pick<Rung, "sender" | "label">, message: Messa
   return { sender, label, message, steps: [], requirements: [] };
 }
 
+/** The answer to a request that the capture missed matches no step. It is there, though, and must not be called missing. */
+function isOnlyUnmatched({ sender, label, requirements }: Draft, later: readonly Draft[]): boolean {
+  const nextStep = later.findIndex(({ steps }) => steps.length > 0);
+  const stepless = nextStep < 0 ? later : later.slice(0, nextStep);
+  const name = (text: string): string | undefined => text.split(" ")[0];
+  return (
+    requirements.length === 0 && stepless.some((seen) => seen.sender === sender && name(seen.label) === name(label))
+  );
+}
+
 /** A step may occur twice in a case; the frame then tells which is meant. */
 function stepOf({ id, frames }: RequirementReport, result: CaseReport, seen: readonly Draft[]): StepResult | undefined {
   const steps = (result.steps ?? []).filter((step) => id.startsWith(`${step.id}/`));
@@ -86,7 +100,10 @@ function stepOf({ id, frames }: RequirementReport, result: CaseReport, seen: rea
 }
 
 /** One TCP segment can carry several messages: the one on trial is the UE's, and has the line that is cited. */
-function citedBy({ frames, messageLine = 0 }: RequirementReport, seen: readonly Draft[]): Draft | undefined {
+function citedBy(requirement: RequirementReport, seen: readonly Draft[]): Draft | undefined {
+  const { verdict, frames, messageLine = 0, followsSent } = requirement;
+  // The rows of a step that did not take place cite what would have called for it, and say nothing of that message.
+  if (verdict === "skipped" || followsSent) return undefined;
   const cited = frames.flatMap((frame) => seen.filter(({ message }) => message?.frame === frame));
   const longEnough = cited.filter(({ message }) => message && linesOf(message).length >= messageLine);
   return longEnough.find(({ sender }) => sender === "ue") ?? longEnough[0] ?? cited[0];

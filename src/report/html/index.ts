@@ -9,7 +9,7 @@ import { hasProblem, plural } from "../wording.js";
 import { flowAnchor } from "./anchors.js";
 import { flowSection } from "./flow.js";
 import { html, Markup } from "./markup.js";
-import { flowRow, summarySection, TABLE_END, TABLE_START } from "./overview.js";
+import { flowRow, referenceTables, summarySection, TABLE_END, TABLE_START } from "./overview.js";
 import { SCRIPT } from "./script.js";
 import { STYLE } from "./style.js";
 
@@ -25,7 +25,7 @@ export const renderHtml: Renderer = function* (report) {
   }
   yield `${head(report).source}\n${summarySection(report, repeats).source}\n${TABLE_START.source}\n`;
   for (const row of rows) yield `${row}\n`;
-  yield `${TABLE_END.source}\n`;
+  yield `${TABLE_END.source}\n${referenceTables(report).source}\n`;
   yield* sections(report.flows);
   yield `${FOOT.source}\n`;
 };

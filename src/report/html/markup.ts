@@ -44,7 +44,7 @@ export function factList(facts: readonly Fact[], className: string): Content {
 export function table(caption: string, titles: readonly string[], rows: readonly (readonly Content[])[]): Content {
   if (rows.length === 0) return false;
   return html`<div class="block"><table>
-    <caption>${caption}</caption>
+    <caption>${caption} <span class="quiet">${rows.length > 5 && `(${rows.length})`}</span></caption>
     <thead><tr>${titles.map((title) => html`<th>${title}</th>`)}</tr></thead>
     <tbody>${rows.map((row) => html`<tr>${row.map((cell) => html`<td>${cell}</td>`)}</tr>`)}</tbody>
   </table></div>`;

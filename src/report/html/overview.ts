@@ -27,16 +27,10 @@ export function summarySection(report: StreamedReport, repeats: Repeats<number>)
   const { verdict, problems, summary, inputs } = report;
   const outcomes = formatOutcomes(summary);
   const onlyInput = inputs.length === 1 ? inputs[0] : undefined;
-  const read = onlyInput ? [] : inputs.map((input) => [input.path, describeInput(input)]);
   const notices = inputs.flatMap(({ path, notices }) =>
     notices.map(({ message }) => html`<p class="callout warn">${!onlyInput && `${path}: `}${message}</p>`),
   );
   const causes = summary.causes.map(({ code, calls }) => [formatNumber(calls), html`<code>${code}</code>`]);
-  const habits = summary.failuresByUserAgent.map(({ userAgent, id, failed, judged }) => [
-    userAgent ?? "(none)",
-    html`<code>${id}</code>`,
-    `${formatNumber(failed)} of ${formatNumber(judged)}`,
-  ]);
   return html`<header class="top">
       <div>
         <p class="quiet">imscheck report</p>
@@ -51,11 +45,23 @@ export function summarySection(report: StreamedReport, repeats: Repeats<number>)
     ${factList(runFacts(summary), "tiles")}
     ${factList(baselineFacts(report), "facts")}
     <div class="blocks">
-      ${table("Failed requirements", ["Requirement", "First observed", "In flows"], repeats.list("fail").map(failureRow))}
       ${table("Commonest causes", ["Calls", "Cause"], causes)}
-      ${table("Failed requirements by User-Agent", ["User-Agent", "Requirement", "Flows"], habits)}
-      ${table("Inputs", ["File", "Read"], read)}
+      ${table("Failed requirements", ["Requirement", "First observed", "In flows"], repeats.list("fail").map(failureRow))}
     </div>`;
+}
+
+/** What is looked up less often stands below the flow table. */
+export function referenceTables({ summary, inputs }: StreamedReport): Markup {
+  const habits = summary.failuresByUserAgent.map(({ userAgent, id, failed, judged }) => [
+    userAgent ?? "(none)",
+    html`<code>${id}</code>`,
+    `${formatNumber(failed)} of ${formatNumber(judged)}`,
+  ]);
+  const read = inputs.length > 1 ? inputs.map((input) => [input.path, describeInput(input)]) : [];
+  return html`<div class="blocks">
+    ${table("Failed requirements by User-Agent", ["User-Agent", "Requirement", "Flows"], habits)}
+    ${table("Inputs", ["File", "Read"], read)}
+  </div>`;
 }
 
 function failureRow({ requirement: { id, observed }, flows, variants }: Repeat<number>): Content[] {
@@ -101,6 +107,6 @@ export function flowRow(flow: FlowReport, number: number): Markup {
     <td>${peerOf(flow)}</td>
     <td>${outcomeBadge(flow)}</td>
     <td>${verdicts}</td>
-    <td>${flow.cause?.text}${flow.findings?.[0] && html`<small>! ${flow.findings[0].text}</small>`}</td>
+    <td class="${flow.outcome === "completed" && "quiet"}">${flow.cause?.text}${flow.findings?.[0] && html`<small>! ${flow.findings[0].text}</small>`}</td>
   </tr>`;
 }

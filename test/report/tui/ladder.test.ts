@@ -49,6 +49,29 @@ describe("the ladder", () => {
     expect(ids(unplaced)).toEqual(["rfc/ue/sip.ack"]);
   });
 
+  it("does not pin the rows of an optional step that was left out on the message before it", () => {
+    const cases = [testCase("A", "pass", [], [requirement("A/3/sent", "skipped", [10])])];
+    const { rungs, unplaced } = layOutLadder(flow({ cases }));
+    expect(rungs[0].verdict).toBeUndefined();
+    expect(ids(unplaced)).toEqual(["A/3/sent"]);
+  });
+
+  it("does not call a response missing that is there without its request", () => {
+    const steps = [
+      step("A/5", "ue", "PRACK", 0, "inconclusive", true),
+      step("A/6", "network", "200 OK", 0, undefined, true),
+    ];
+    const labels = (...messages) =>
+      layOutLadder(flow({ messages, cases: [testCase("A", "pass", steps, [])] })).rungs.map(arrowLabel);
+    const progress = message(10, "network", "183 Progress", "1 INVITE");
+    expect(labels(progress)).toEqual(["183 Progress", "missing: PRACK", "missing: 200 OK"]);
+    expect(labels(progress, message(11, "network", "200 Ok", "2 PRACK"))).toEqual([
+      "183 Progress",
+      "missing: PRACK",
+      "200 Ok (PRACK)",
+    ]);
+  });
+
   it("tells a failure that cites no line, or a line that is not there, above the text", () => {
     const requirements = [
       requirement("rfc/ue/a", "fail", [10]),
@@ -64,10 +87,10 @@ describe("the ladder", () => {
     expect(layOutLadder(flow({ cases })).rungs[0].verdict).toBe("known");
   });
 
-  it("keeps every requirement of a flow without messages", () => {
+  it("keeps the requirements of a flow without messages", () => {
     const { rungs, unplaced } = layOutLadder({ ...FAILING, messages: undefined });
     expect(rungs).toEqual([]);
-    expect(ids(unplaced).sort()).toEqual(ids(FAILING.cases[0].requirements).sort());
+    expect(ids(unplaced)).toEqual(["12.27/16/sdp.origin.version", "C.21/13/sent", "C.21/2/sip.cseq"]);
   });
 
   it("points at the cause only of a call that went wrong", () => {

@@ -84,7 +84,8 @@ export class LadderScreen implements Screen {
     // The rung of each line, so that only those in sight need drawing.
     const owners = rungs.flatMap((rung, index) => [index, ...notesOf(rung).map(() => index)]);
     const [first, last] = [owners.indexOf(selected), owners.lastIndexOf(selected)];
-    this.top = scrolledTo(this.top, first, last, this.height, owners.length);
+    const context = this.height > 6 ? 1 : 0;
+    this.top = scrolledTo(this.top, first - context, last + context, this.height, owners.length);
     const from = owners[this.top] ?? 0;
     const lines = rungs
       .slice(from, from + this.height)
@@ -94,7 +95,7 @@ export class LadderScreen implements Screen {
 }
 
 function heading(flow: FlowReport, width: number, height: number): Line[] {
-  const timings = timingFacts(flow).map(([name, value]) => `${name.toLowerCase()} ${value}`);
+  const timings = timingFacts(flow).map(([name, value]) => `${name.toLowerCase().replace(" after", "")} ${value}`);
   const story = [
     ...diagnosisLines(flow, width),
     ...findingLines(flow, width),

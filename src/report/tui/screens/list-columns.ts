@@ -13,8 +13,6 @@ interface Column {
   readonly most: number;
   /** It is left out of a narrower terminal. */
   readonly from?: number;
-  /** Addresses and numbers differ at their ends, so it is the start that gives way. */
-  readonly keepsEnd?: true;
   cell(row: Row): Line;
 }
 
@@ -22,25 +20,25 @@ const text = (value: string | null | undefined): Line => [span(value ?? "")];
 
 const COLUMNS: readonly Column[] = [
   { title: "Time", least: 8, most: 8, cell: ({ flow }) => text(formatTime(flow.start, flow.clock).slice(0, 8)) },
-  { title: "Type", least: 7, most: 12, cell: ({ flow }) => text(kindOf(flow).replace("registration", "REGISTER")) },
-  { title: "UE", least: 9, most: 26, keepsEnd: true, cell: ({ flow }) => text(flow.ue ?? "-") },
-  { title: "Number", least: 12, most: 16, from: 120, keepsEnd: true, cell: ({ flow }) => text(ownNumber(flow)) },
-  { title: "Peer", least: 13, most: 18, keepsEnd: true, cell: ({ flow }) => text(peerOf(flow)) },
+  { title: "Type", least: 8, most: 10, cell: ({ flow }) => text(flow.kind === "call" ? kindOf(flow) : flow.method) },
+  { title: "UE", least: 15, most: 39, cell: ({ flow }) => text(flow.ue ?? "-") },
+  { title: "Number", least: 12, most: 16, from: 140, cell: ({ flow }) => text(ownNumber(flow)) },
+  { title: "Peer", least: 13, most: 18, cell: ({ flow }) => text(peerOf(flow)) },
   { title: "Outcome", least: 10, most: 10, cell: ({ flow }) => [span(flow.outcome ?? "", outcomeStyle(flow.outcome))] },
   {
     title: "Length",
     least: 11,
     most: 11,
-    from: 110,
+    from: 100,
     cell: ({ flow }) => text(typeof flow.duration === "number" ? formatDuration(flow.duration) : ""),
   },
-  { title: "Cases", least: 20, most: 40, cell: ({ verdicts }) => verdictsLine(verdicts) },
+  { title: "Cases", least: 18, most: 40, cell: ({ verdicts }) => verdictsLine(verdicts) },
   {
     title: "Cause",
     least: 20,
-    most: 120,
-    from: 140,
-    cell: ({ flow }) => text(flow.outcome === "completed" ? flow.findings?.[0]?.text : flow.cause?.text),
+    most: 32,
+    from: 120,
+    cell: ({ flow }) => text(flow.outcome === "completed" ? flow.findings?.[0]?.code : flow.cause?.code),
   },
 ];
 
@@ -61,7 +59,7 @@ export class ListColumns {
       widths.flatMap(([column, cells]) => [...fit(cell(column, cells), cells), span(" ")]).slice(0, -1);
     return [
       join(({ title }) => [span(title, "bold")]),
-      ...rows.map((row) => join(({ cell, keepsEnd }, cells) => (keepsEnd ? tail(cell(row), cells) : cell(row)))),
+      ...rows.map((row) => join(({ cell }, cells) => keepEnd(cell(row), cells))),
     ];
   }
 
@@ -74,13 +72,15 @@ export class ListColumns {
       while (spare > 0 && shares.some(wants))
         for (const share of shares) if (wants(share) && spare-- > 0) share.cells++;
     };
-    grow(({ column, cells, wanted }) => cells < wanted && column.title !== "Cause");
+    grow(({ cells, wanted }) => cells < wanted);
+    // Then a wider gap.
     grow(({ cells, wanted }) => cells <= wanted);
     return shares.map(({ column, cells }) => [column, cells]);
   }
 }
 
-function tail(cell: Line, width: number): Line {
+/** Addresses and numbers differ at their ends, so it is their start that gives way. */
+function keepEnd(cell: Line, width: number): Line {
   const whole = cell.map((part) => part.text).join("");
-  return lineWidth(cell) > width ? text(`…${[...whole].slice(1 - width).join("")}`) : cell;
+  return whole.length > width && /^[\da-f.:+]+$/.test(whole) ? text(`…${whole.slice(1 - width)}`) : cell;
 }

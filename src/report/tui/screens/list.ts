@@ -9,10 +9,11 @@
  *     dropped: the selected call's cause
  */
 
+import { basename } from "node:path";
 import { formatOutcomes } from "../../facts.js";
 import type { StreamedReport } from "../../model.js";
 import { problemKind } from "../../repeats.js";
-import { caveatsOf, formatCounts, formatNumber, plural } from "../../wording.js";
+import { caveatsOf, formatCounts, formatNumber, plural, wentWrong } from "../../wording.js";
 import type { Action } from "../keys.js";
 import { abridge, fill, fit, type Line, restyle, rule, type Size, span, spread, wrap } from "../line.js";
 import { diagnosisLines, findingLines, jumpToFailure } from "../parts.js";
@@ -119,13 +120,17 @@ export class ListScreen implements Screen {
     const flow = this.selection.current?.flow;
     if (!flow) return [];
     const failures = flow.cases.flatMap(({ requirements }) => requirements.filter((r) => problemKind(r) === "fail"));
+    const diagnosis = diagnosisLines(flow, width);
+    const isWrong = wentWrong(flow.outcome);
     const lines = [
-      ...diagnosisLines(flow, width),
+      ...(isWrong ? diagnosis : []),
       ...failures.map(({ id, observed }) => [span("✗ ", "fail"), span(id, "bold"), span(`: ${observed}`)]),
       ...findingLines(flow, width),
+      ...(isWrong ? [] : diagnosis),
       ...caveatsOf(flow).flatMap((caveat) => wrap([], caveat, width, "dim")),
     ];
-    const identity = [span([flow.userAgent, `Call-ID ${flow.callId}`].filter(Boolean).join(" · "), "dim")];
+    const input = this.report.inputs.length > 1 && basename(flow.input);
+    const identity = [span([input, flow.userAgent, `Call-ID ${flow.callId}`].filter(Boolean).join(" · "), "dim")];
     return lines.length < height ? [...lines, identity] : abridge(lines, height, width);
   }
 }

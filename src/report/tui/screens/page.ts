@@ -5,7 +5,6 @@ import type { Line, Size } from "../line.js";
 import { clamp, type Drawing, moved, type Screen } from "../screen.js";
 
 export class Page implements Screen {
-  readonly hints: readonly Action[] = ["down", "up", "pageDown"];
   top = 0;
   height = 1;
   private laidOut: { readonly width: number; readonly lines: readonly Line[] } | undefined;
@@ -15,11 +14,19 @@ export class Page implements Screen {
     private readonly layOut: (width: number) => readonly Line[],
   ) {}
 
+  get hints(): readonly Action[] {
+    return this.lastTop > 0 ? ["down", "up", "pageDown"] : [];
+  }
+
+  private get lastTop(): number {
+    return (this.laidOut?.lines.length ?? 0) - this.height;
+  }
+
   draw({ width, height }: Size): Drawing {
     if (this.laidOut?.width !== width) this.laidOut = { width, lines: this.layOut(width) };
     const { lines } = this.laidOut;
     this.height = height;
-    this.top = clamp(this.top, lines.length - height);
+    this.top = clamp(this.top, this.lastTop);
     return {
       title: this.title,
       position: lines.length > height ? `${this.top + 1}-${this.top + height}/${lines.length}` : "",
@@ -28,6 +35,6 @@ export class Page implements Screen {
   }
 
   act(action: Action): void {
-    this.top = moved(action, this.top, (this.laidOut?.lines.length ?? 0) - this.height, this.height);
+    this.top = moved(action, this.top, this.lastTop, this.height);
   }
 }
