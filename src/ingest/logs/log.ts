@@ -38,7 +38,7 @@ export class Log {
   message(draft: Draft, ending: Ending, envelope: Envelope): void {
     const line = draft.startLine.number;
     if (draft.bytes > LIMITS.messageBytes) {
-      this.losses.count("message-too-large", line);
+      this.losses.count("limit", line);
       return;
     }
     const { text, evidence } = restore(draft, ending);

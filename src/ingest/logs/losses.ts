@@ -5,7 +5,7 @@ import type { InputSummary, Notice } from "../types.js";
 
 /** What is counted, and what became of it. */
 const LOSSES = {
-  "message-too-large": ["SIP message", `passed the limit of ${megabytes(LIMITS.messageBytes)} and went unread`],
+  limit: ["SIP message", `passed the limit of ${megabytes(LIMITS.messageBytes)} and went unread`],
   "log-ends-early": ["SIP message", "broke off at the end of the file; export the log again to its end"],
   "message-cut": ["SIP message", "may not be whole in the log; what the log does not show is not judged"],
   "lines-obscured": ["SIP message", "had lines that are masked, shortened, wrapped or binary; those cannot fail"],
@@ -44,7 +44,7 @@ export class Losses {
       const subject = count === 1 ? `1 ${thing} (line ${firstLine})` : `${count} ${thing}s (from line ${firstLine})`;
       return { code, message: `${subject} ${fate}` };
     });
-    if (this.counts.has("message-too-large") || this.counts.has("log-ends-early")) {
+    if (this.counts.has("limit") || this.counts.has("log-ends-early")) {
       return { status: "incomplete", notices };
     }
     return hasSip ? { status: "complete", notices } : { status: "foreign", notices: [NO_SIP, ...notices] };

@@ -1,11 +1,12 @@
 /** Undoes what terminals, mail programs and editors do to the lines of a pasted message. */
 
-import { isUtf8 } from "node:buffer";
 import { type Line, lineOf, unpadded, withText } from "./lines.js";
 import { isHeaderLine, isSdpLine } from "./start-line.js";
 
 const MASK =
   /x{4}|X{4}|\*{3}|[\d.:][xX]{3}|\.[xX]{1,3}\.[xX]|\d\.[xX*]{1,2}\b|[<[(](?:redacted|REDACTED|hidden|masked)|\xe2\x80\xa6|\.{3}$/;
+/** A character of UTF-8, or else one byte. */
+const NON_ASCII = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
 /** No terminal or mail program wraps at less. */
 const NARROWEST = 60;
 
@@ -13,12 +14,19 @@ export function isMasked(line: Line): boolean {
   return line.obscured || MASK.test(line.text);
 }
 
+export function isPadded(lines: readonly Line[]): boolean {
+  // A line wider than the terminal has no padding.
+  return lines.filter(({ text }) => text !== unpadded(text)).length > lines.length / 2;
+}
+
 /** Without padding, and in UTF-8. The log does not name its code page, so Latin-1 stands in for all. */
 export function tidied(line: Line): Line {
   // A blank session name is legal (RFC 4566 5.3), and editors trim it.
   const text = unpadded(line.text).replace(/^s=$/, "s= ");
-  const isLegacy = /[\x80-\xff]/.test(text) && !isUtf8(Buffer.from(text, "latin1"));
-  return withText(line, isLegacy ? Buffer.from(text).toString("latin1") : text);
+  return withText(
+    line,
+    text.replace(NON_ASCII, (bytes) => (bytes.length > 1 ? bytes : Buffer.from(bytes).toString("latin1"))),
+  );
 }
 
 /** The width at which the lines would have been wrapped, if they were. */

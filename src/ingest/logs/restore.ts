@@ -3,7 +3,7 @@
 import type { Evidence } from "../../sip/message.js";
 import type { Draft } from "./draft.js";
 import { type Line, withoutTrailingBlanks } from "./lines.js";
-import { glued, isBodyLine, isHeadLine, isMasked, tidied, unwrapped, widthOf } from "./mend.js";
+import { glued, isBodyLine, isHeadLine, isMasked, isPadded, tidied, unwrapped, widthOf } from "./mend.js";
 import { isSdpLine } from "./start-line.js";
 
 /**
@@ -37,8 +37,9 @@ export function restore(draft: Draft, ending: Ending): Restored {
 
 /** The lines as they stand, if the log's count or framing vouches for them. Any defect in them is the sender's. */
 function asCounted(draft: Draft, ending: Ending): Restored | undefined {
-  const { head, declaredBytes, contentLength } = draft;
-  const isFramed = ending === "closed" && draft.inBody && !draft.elided && !draft.startLine.text.endsWith("  ");
+  const { declaredBytes, contentLength } = draft;
+  const head = declaredBytes === undefined ? draft.head.map(tidied) : draft.head;
+  const isFramed = ending === "closed" && draft.inBody && !draft.elided && !isPadded(draft.head);
   if (declaredBytes === undefined && !isFramed) return undefined;
   // A conversion changes every line end alike, so a mixture is the sender's own.
   const isMixed = head.some((line) => line.end === CRLF) && head.some((line) => line.end === "\n");
@@ -129,7 +130,8 @@ function fitted(draft: Draft, lines: readonly Line[], bytes: number, ends = ANY_
   const isBinary = draft.bodyKind === "binary";
   const sdpLines = draft.bodyKind === "sdp" ? lines.findLastIndex((line) => isSdpLine(line.text)) : -1;
   if (draft.bodyKind === "sdp" && sdpLines < 0) return undefined;
-  for (const end of ends) {
+  // A space and LF are as long as CRLF.
+  for (const end of isPadded(lines) ? [CRLF] : ends) {
     let length = 0;
     for (const [index, line] of lines.entries()) {
       const withoutEnd = length + (isBinary ? line.raw : line.text).length;

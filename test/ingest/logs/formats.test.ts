@@ -170,6 +170,11 @@ describe("Android", () => {
     ]);
   });
 
+  it("joins a body whose lines end in LF", () => {
+    const payload = invite({ type: "application/reginfo+xml", body: "<contact state='active'/>\n".repeat(90) });
+    expect(read(write(exchange([payload]), "android")).texts).toEqual([payload]);
+  });
+
   it("joins a body wherever its pieces end", () => {
     for (let pad = 0; pad < 45; pad++) {
       const payload = invite({
@@ -177,6 +182,21 @@ describe("Android", () => {
       });
       expect(read(write(exchange([payload]), "android").replaceAll("\r", "")).texts).toEqual([payload]);
     }
+  });
+});
+
+describe("ngrep", () => {
+  it("shows a datagram without Content-Length as whole", () => {
+    const bare = BYE.replace("Content-Length: 0\r\n", "");
+    expect(read(write(exchange([bare, OK]), "ngrep"))).toMatchObject({ texts: [bare, OK], notices: [] });
+  });
+
+  it("joins fragments in any order, and shows a first fragment alone as cut", () => {
+    const dotted = (text) => text.replaceAll("\r", ".");
+    const first = `U 192.0.2.10:5060 -> 198.51.100.1:5060 7@0:296\n${dotted(invite().slice(0, 296))}\n#\n`;
+    const later = `U 192.0.2.10 -> 198.51.100.1 +7@304:${invite().length - 296}\n${dotted(invite().slice(296))}\n#\n`;
+    expect(read(later + first).texts).toEqual([invite()]);
+    expect(read(first).messages[0].evidence.cut).toBe(true);
   });
 });
 

@@ -10,7 +10,7 @@ describe("limits", () => {
     const huge = sip("OPTIONS sip:x SIP/2.0", "1 OPTIONS", { headers: [`Subject: ${"y".repeat(5 * MB)}`] });
     const result = read(write(exchange([huge, OK]), format));
     expect(result).toMatchObject({ status: "incomplete", texts: [OK] });
-    expect(result.codes).toContain("message-too-large");
+    expect(result.codes).toContain("limit");
   });
 
   it("an endless line keeps the numbers of the lines after it", () => {

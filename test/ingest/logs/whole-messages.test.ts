@@ -8,7 +8,19 @@ const PAYLOADS = CALL.map(({ payload }) => payload);
 const PHONE_LOGS = ["qcat", "qxdm", "android"];
 const TIMELESS = ["follow-stream", "bare"];
 /** They state each message's size, or frame it beyond doubt. */
-const VOUCHING = ["qcat", "qxdm", "android", "tshark", "sngrep", "sipp", "asterisk", "freeswitch", "kamailio", "pjsip"];
+const VOUCHING = [
+  "follow-stream",
+  "qcat",
+  "qxdm",
+  "android",
+  "tshark",
+  "sngrep",
+  "sipp",
+  "asterisk",
+  "freeswitch",
+  "kamailio",
+  "pjsip",
+];
 
 const lf = (text) => text.replaceAll("\r\n", "\n");
 const eachLine = (change) => (text) => `${lf(text).replace(/\n$/, "").split("\n").map(change).join("\n")}\n`;
@@ -28,6 +40,7 @@ const RESAVINGS = {
   "NULs before": (text) => "\0".repeat(5000) + text,
   "mail quoting": eachLine((line) => `> ${line}`.trimEnd()),
   "an indent": eachLine((line) => `    ${line}`),
+  "a space after each line": eachLine((line) => `${line} `),
   padding: eachLine((line) => line.padEnd(132)),
 };
 

@@ -25,12 +25,21 @@ export const ngrep: Writer = (message, index) => {
   return `#\n${transport[0]} ${localTime(message)} ${ends} #${index + 1}\n${text}\n`;
 };
 
-/** All messages as one conversation, between the sockets of the first. */
+/** One conversation for each run of messages on one transport. */
 export function followStream(messages: readonly Message[]): string {
+  const starts = messages.flatMap(({ transport }, index) =>
+    transport === messages[index - 1]?.transport ? [] : [index],
+  );
+  return starts.map((start, index) => conversation(messages.slice(start, starts[index + 1]))).join("");
+}
+
+/** Between the sockets of the first message. */
+function conversation(messages: readonly Message[]): string {
   const [first] = messages;
   if (!first) return "";
   const rule = "=".repeat(67);
-  const head = [rule, "Follow: tcp,ascii", "Filter: tcp.stream eq 0"];
+  const protocol = first.transport.toLowerCase();
+  const head = [rule, `Follow: ${protocol},ascii`, `Filter: ${protocol}.stream eq 0`];
   const nodes = [`Node 0: ${hostPort(first.src)}`, `Node 1: ${hostPort(first.dst)}`];
   const chunks = messages.map(
     ({ uplink, payload }) => `${uplink === first.uplink ? "" : "\t"}${payload.length}\n${withDotsForBytes(payload)}`,
@@ -57,7 +66,7 @@ export const tshark: Writer = (message, index) => {
     .slice(0, bodyAt - 4)
     .split(/\r\n(?![ \t])/)
     .slice(1);
-  const body = payload.slice(bodyAt).split("\r\n").filter(Boolean);
+  const body = payload.slice(bodyAt).split(/\r?\n/).filter(Boolean);
   const sdp = body.map((line) => `    ${SDP_LABELS[line.charAt(0)] ?? "Unknown"} (${line[0]}): ${line.slice(2)}`);
   const items =
     body[0] === "v=0"

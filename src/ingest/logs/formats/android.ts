@@ -72,6 +72,8 @@ class Threads implements LogRecord {
 class Entry {
   private state: "banner" | "hidden" | "head" | "body" = "banner";
   private bodyBytes = 0;
+  /** The file still has the CRs, so a body's line without one had none. */
+  private keepsLineEnds = false;
   /** The first part of a line that a piece ended in. */
   private split: Line | undefined;
 
@@ -90,6 +92,7 @@ class Entry {
     } else if (this.state === "banner") {
       if (this.readHidden(line)) return false;
       this.state = "head";
+      this.keepsLineEnds = line.end === "\r\n";
     }
     return this.record.read(line);
   }
@@ -111,10 +114,11 @@ class Entry {
     const { split } = this;
     const line = split ? lineOf(split.text + next.text, split.number, next.end) : next;
     const room = PIECE_BYTES - (this.bodyBytes % PIECE_BYTES);
+    const bytes = line.text.length + (this.keepsLineEnds ? line.end.length : 2);
     // The piece ends with the text, or between its CR and LF.
-    this.split = !split && (room === line.text.length || room === line.text.length + 1) ? line : undefined;
+    this.split = !split && room >= line.text.length && room < bytes ? line : undefined;
     if (this.split) return true;
-    this.bodyBytes += line.text.length + 2;
+    this.bodyBytes += bytes;
     return this.record.read(line);
   }
 }

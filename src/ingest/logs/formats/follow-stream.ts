@@ -12,6 +12,7 @@ import { SegmentStream } from "../segments.js";
 /** The two directions of one connection. Node 0 spoke first. */
 class Conversation {
   readonly nodes: [Endpoint, Endpoint] = [named("local"), named("remote")];
+  isAtEndOfFile = false;
   private readonly streams = new Map<boolean, SegmentStream>();
 
   constructor(
@@ -28,7 +29,7 @@ class Conversation {
     const stream =
       this.streams.get(fromNode1) ?? new SegmentStream(this.log, { ...envelope, ...(isDatagram && { bytes }) });
     stream.append(lines, envelope);
-    if (isDatagram) stream.finish("record");
+    if (isDatagram) stream.finish(this.isAtEndOfFile ? "file" : "record");
     else {
       this.streams.set(fromNode1, stream);
       stream.deliverIfWhole();
@@ -66,6 +67,7 @@ export const followStream: Format = {
           return !isClosed;
         },
         close: (ending) => {
+          conversation.isAtEndOfFile = ending === "file";
           chunks.flush();
           conversation.close(ending);
         },

@@ -78,7 +78,9 @@ class NgrepReader implements FormatReader {
     stream.append(lines);
     // A snap length, or a first fragment that ngrep does not mark, stops in mid-line.
     const endsLine = lines.at(-1)?.text === "";
-    stream.finish(this.hasBanner && ending === "record" && endsLine ? "closed" : ending);
+    // Over UDP, Content-Length may be left out (RFC 3261 20.14), and the lone dot then shows the message whole.
+    const isBare = lines.at(-2)?.text === "." && !lines.some(({ text }) => /^(?:content-\w+|[lc]) *:/i.test(text));
+    stream.finish(endsLine && (isBare || (this.hasBanner && ending === "record")) ? "closed" : ending);
   }
 
   private segment(key: string, { lines }: Packet, flags: string | undefined, envelope: Envelope): void {

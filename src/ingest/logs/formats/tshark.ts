@@ -139,7 +139,7 @@ class Tree implements LogRecord {
     const firstLine = this.root[0]?.line.number ?? 0;
     const { lines, isExact } = messageLines(this.root, ending === "file");
     const [startLine, ...rest] = lines;
-    if (this.bytes > LARGEST_TREE) this.log.losses.count("message-too-large", firstLine);
+    if (this.bytes > LARGEST_TREE) this.log.losses.count("limit", firstLine);
     else if (startLine) {
       const draft = new Draft(startLine, isExact ? this.envelope.bytes : undefined);
       for (const line of rest) draft.append(line);
