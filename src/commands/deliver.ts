@@ -5,7 +5,7 @@ import { FORMATS } from "../report/formats.js";
 import { assemble, type Run, reduce } from "../run/assemble.js";
 import { tell } from "../run/console.js";
 import type { Depth } from "../settings/options.js";
-import { styleOf, type Target, writeTo } from "./targets.js";
+import { filesOf, styleOf, type Target, writeTo } from "./targets.js";
 
 /** `--detail`, `--messages` and `--verbose`. */
 export interface Wishes extends Depth {
@@ -35,6 +35,9 @@ export async function deliver(run: Run, targets: readonly Target[], wishes: Wish
     const reduced = reduce(report, run.depth, depthOf(target, wishes));
     const render = await FORMATS[target.format].load();
     await writeTo(target, render(reduced, { ...styleOf(target), verbose: wishes.verbose }));
+  }
+  if (report.verdict !== "pass" && targets.every(({ path }) => path !== undefined)) {
+    tell(`the verdict is ${report.verdict}; see ${filesOf(targets).join(", ")}`);
   }
   return EXIT_CODES[report.verdict];
 }

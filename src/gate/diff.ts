@@ -106,10 +106,15 @@ export function compare(old: Tally, now: Tally): Diff {
     fixed: went(["failed"], "passed"),
     noLongerListed: went(["failed"], "unknown"),
     noLongerExercised: went(["failed", "passed"], "not-exercised"),
-    casesNoLongerExercised: [...old.cases].filter((id) => !now.cases.has(id)).sort(),
+    casesNoLongerExercised: [...old.cases].filter((id) => !isExercised(now, id)).sort(),
     stillFailing: went(["failed"], "failed"),
     notes: [old, now].flatMap(notesOn),
   };
+}
+
+/** Also within a case that includes its steps. */
+function isExercised({ cases, rows }: Tally, caseId: string): boolean {
+  return cases.has(caseId) || [...rows.keys()].some((id) => id.startsWith(`${caseId}/`));
 }
 
 function notesOn({ path, detail, isWhole }: Tally): string[] {

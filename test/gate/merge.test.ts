@@ -3,12 +3,13 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { ReportSplitter } from "../../src/gate/report-splitter.js";
+import { AMR_WB, EVS as EVS_FORMAT } from "../../traces/kit/sdp.js";
 import { mtCall } from "../../traces/scenarios/setup.js";
 import { CODEC_CHANGE, EVS, failing, passing, plainCalls, played } from "../cli/captures.js";
 import { folderWith, imscheck } from "../support/cli.js";
 
 const baseline = `version: 1\nfailures: [{ id: ${CODEC_CHANGE.broken} }, { id: C.21/2/sent }]\n`;
-const withoutEvs = played((phone) => mtCall(phone).release("network"));
+const withoutEvs = played((phone) => mtCall(phone, { offered: [EVS_FORMAT, AMR_WB] }).release("network"));
 const run = (cwd, line) => imscheck(line.split(" ").filter(Boolean), { cwd });
 
 describe("two shards merged are one run", () => {
