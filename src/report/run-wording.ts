@@ -30,7 +30,7 @@ export function verdictReason({ verdict, problems, baseline }: StreamedReport, o
 
   if (cases === 0) return "there was nothing to judge";
   const parts = [`${formatNumber(total("pass"))} of ${plural(cases, "case")} passed`];
-  if (total("known") > 0) parts.push(`${formatNumber(total("known"))} with known failures only`);
+  if (total("known") > 0) parts.push(`${formatNumber(total("known"))} more had only known failures`);
   if (total("inconclusive") > 0) parts.push(`${formatNumber(total("inconclusive"))} inconclusive`);
   return parts.join(", ");
 }
@@ -90,7 +90,7 @@ function counted(items: readonly (readonly [string, number])[]): string {
 }
 
 /** `a, b and 3 more`. */
-export function andMore(named: readonly string[], total: number): string {
+function andMore(named: readonly string[], total: number): string {
   return named.join(", ") + (total > named.length ? ` and ${formatNumber(total - named.length)} more` : "");
 }
 

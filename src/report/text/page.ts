@@ -10,6 +10,7 @@ export type Tone = ProblemKind | "plain" | "strong" | "faint";
 
 const NARROWEST = 60;
 const WIDEST = 120;
+const PHRASE_REACH = 24;
 /** Beyond this a text is no longer read, and the JSON report has all of it. */
 const LONGEST_TEXT = 1000;
 
@@ -74,17 +75,22 @@ export class Page {
   }
 }
 
-/** Breaks at spaces only, so that an id, an address or a URI can be copied whole, and not within "frame 12". */
 function wrapped(text: string, width: number): string[] {
   const lines: string[] = [];
   let rest = text;
   while (rest.length > width) {
-    const space = rest.lastIndexOf(" ", width);
-    const before = /(?:frame|line)s?$/.test(rest.slice(0, space)) ? rest.lastIndexOf(" ", space - 1) : space;
-    const end = before > 0 ? before : rest.indexOf(" ", width);
+    const end = breakIn(rest, width);
     if (end < 0) break;
     lines.push(rest.slice(0, end).trimEnd());
     rest = rest.slice(end).trimStart();
   }
   return rest === "" ? lines : [...lines, rest];
+}
+
+/** At a space, so that an address or a URI can be copied whole; between phrases if one ends near the margin. */
+function breakIn(text: string, width: number): number {
+  const phrase = Math.max(text.lastIndexOf(", ", width - 1) + 1, text.lastIndexOf(" (", width));
+  if (phrase > 0 && phrase > width - PHRASE_REACH) return phrase;
+  const space = text.lastIndexOf(" ", width);
+  return space > 0 ? space : text.indexOf(" ", width);
 }

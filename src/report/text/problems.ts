@@ -5,7 +5,7 @@ import type { Occurrence, ProblemKind, Repeat, Repeats } from "../repeats.js";
 import { formatNumber, plural } from "../wording.js";
 import { type Page, VERDICT_LABELS } from "./page.js";
 
-export type Locate = (examples: readonly Occurrence<Place>[], total: number) => string;
+type Locate = (examples: readonly Occurrence<Place>[], total: number) => string;
 
 const DETAIL_ROW = { indent: 6, column: 10 };
 /** Of each lesser kind. */
@@ -59,7 +59,7 @@ function briefBlock(
 ): string {
   const { id, expected, observed, knownReason } = requirement;
   const where = locate(variants[0]?.examples.slice(0, BRIEF_EXAMPLES) ?? [], count);
-  const heading = page.paragraph(`${id}  ${where}`, 2, kind);
+  const heading = where ? page.row(id, where, { column: 0, labelTone: kind }) : page.paragraph(id, 2, kind);
   if (kind === "inconclusive") return heading + page.paragraph(observed, DETAIL_ROW.indent);
   if (knownReason) return heading + page.row("baseline", knownReason, DETAIL_ROW);
   return heading + page.row("expected", expected, DETAIL_ROW) + page.row("observed", observed, DETAIL_ROW);
