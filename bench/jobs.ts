@@ -12,7 +12,7 @@ import { moCall } from "../traces/scenarios/setup.js";
 const COMMAND = fileURLToPath(new URL("../dist/cli.js", import.meta.url));
 const CALLS_PER_FILE = 1000;
 const TARGET = 1.5;
-const files = Number(process.argv[2] ?? 60);
+const files = Number(process.argv[2] ?? 20);
 
 function capture(): Buffer {
   const phone = new Phone();

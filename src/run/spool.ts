@@ -1,22 +1,29 @@
 /** Holds finished flows until the report is written: in memory while they are few, then in a temporary file. */
 
 import { closeSync, mkdtempSync, openSync, readSync, rmSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { FlowReport } from "../report/model.js";
 import { fileError } from "./file-error.js";
 
-const MEMORY_BYTES = 24 << 20;
+const MEMORY_BYTES = 12 << 20;
 const FLOW_BYTES = 2000;
 const REQUIREMENT_BYTES = 300;
+/** A call with every requirement is about 100 kB of JSON, and the temporary folder may itself be in memory. */
+const PACK_ABOVE = 8000;
+
+const load = createRequire(import.meta.url);
+/** Loaded late, and `import()` cannot be awaited inside the packet loop. */
+const zlib = (): typeof import("node:zlib") => load("node:zlib");
 
 /** A flow, its JSON, or where its JSON lies in the file. */
-export type Spooled = FlowReport | string | { readonly offset: number; readonly length: number };
+export type Spooled =
+  FlowReport | string | { readonly offset: number; readonly length: number; readonly isPacked: boolean };
 
 export class Spool {
   private file: number | undefined;
   private fileBytes = 0;
-  private buffer = Buffer.alloc(0);
 
   constructor(private room = MEMORY_BYTES) {}
 
@@ -24,35 +31,31 @@ export class Spool {
     if (this.room > 0) this.room -= typeof flow === "string" ? flow.length : estimateBytes(flow);
     if (this.room > 0) return flow;
     const json = typeof flow === "string" ? flow : JSON.stringify(flow);
-    const offset = this.fileBytes;
-    // A UTF-16 unit takes at most three bytes in UTF-8.
-    const length = this.reserve(json.length * 3).write(json);
+    const isPacked = json.length > PACK_ABOVE;
+    const bytes = isPacked ? zlib().deflateRawSync(json, { level: 1 }) : Buffer.from(json);
     try {
       this.file ??= openNamelessFile();
-      writeFileSync(this.file, this.buffer.subarray(0, length));
+      writeFileSync(this.file, bytes);
     } catch (error) {
       throw fileError(`the temporary file in ${tmpdir()}`, "written", error);
     }
-    this.fileBytes += length;
-    return { offset, length };
+    const offset = this.fileBytes;
+    this.fileBytes += bytes.length;
+    return { offset, length: bytes.length, isPacked };
   }
 
   get(spooled: Spooled): FlowReport {
     if (typeof spooled === "string") return JSON.parse(spooled);
     if (!("offset" in spooled)) return spooled;
     if (this.file === undefined) throw new Error("the spool is closed");
-    readSync(this.file, this.buffer, 0, spooled.length, spooled.offset);
-    return JSON.parse(this.buffer.toString("utf8", 0, spooled.length));
+    const bytes = Buffer.allocUnsafe(spooled.length);
+    readSync(this.file, bytes, 0, spooled.length, spooled.offset);
+    return JSON.parse((spooled.isPacked ? zlib().inflateRawSync(bytes) : bytes).toString());
   }
 
   close(): void {
     if (this.file !== undefined) closeSync(this.file);
     this.file = undefined;
-  }
-
-  private reserve(bytes: number): Buffer {
-    if (this.buffer.length < bytes) this.buffer = Buffer.allocUnsafe(bytes * 2);
-    return this.buffer;
   }
 }
 

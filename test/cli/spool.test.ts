@@ -11,7 +11,7 @@ it("gives back what went to its file, in any order, and leaves nothing behind", 
   const flows = Array.from({ length: 20 }, (_, index) => ({ callId: "é€😀".repeat(index ** 3), cases: [] }));
   const spool = new Spool(5000);
   const held = flows.map((flow, index) => spool.add(index % 2 ? flow : JSON.stringify(flow)));
-  expect(held.at(-1)).toHaveProperty("offset");
+  expect([held[6].isPacked, held[19].isPacked]).toEqual([false, true]);
   expect(readdirSync(folder)).toEqual([]);
   expect(held.toReversed().map((each) => spool.get(each))).toEqual(flows.toReversed());
   spool.close();
