@@ -106,7 +106,7 @@ mark { color: var(--tone); font-weight: 700; text-decoration: underline; }
 @media screen and (max-width: 860px) {
   body { padding: 12px; }
   .exchange { grid-template-columns: minmax(0, 1fr); }
-  .pane { top: auto; bottom: 0; max-height: 45vh; background: var(--card); }
+  .pane { position: static; }
 }
 `;
 

@@ -2,7 +2,7 @@
  * Puts scenes on the terminal's alternate screen, and gives the terminal back.
  *
  * Left to itself, Ink clears the terminal and its scrollback for every frame that fills the screen, and draws nothing
- * where `CI` is set. Its time also grows with every cell that it is given. So it is given only the rows that changed,
+ * where `CI` is set. Its time also grows with every cell that it is given. So it is given only the lines that are new,
  * hands them back painted (which is what its `debug` mode does), and we put each in its place.
  */
 
@@ -25,10 +25,11 @@ const LEAVE = "\x1b[0m\x1b[?7h\x1b[?25h\x1b[?1049l";
 export class Display {
   private readonly ink: Instance;
   private readonly quitting = new AbortController();
-  /** What each row of the terminal shows, as JSON. */
+  /** What each row of the terminal shows. */
   private shown: readonly string[] = [];
-  /** Ink's latest output. */
-  private painted = "";
+  /** The last frame's lines, from their JSON to how Ink painted them. */
+  private painted = new Map<string, string>();
+  private inkOutput = "";
   private isOpen = true;
   /** Aborted once the user has quit. */
   readonly signal = this.quitting.signal;
@@ -45,7 +46,7 @@ export class Display {
     const frames = new Writable({
       decodeStrings: false,
       write: (frame: string, _encoding, done) => {
-        this.painted = frame;
+        this.inkOutput = frame;
         done();
       },
     });
@@ -69,14 +70,10 @@ export class Display {
   show(scene: Scene): void {
     this.scene = scene;
     if (!this.isOpen) return;
-    const rows = scene.draw(this.size).map((line, index) => ({ line, index, json: JSON.stringify(line) }));
-    const changed = rows.filter(({ index, json }) => json !== this.shown[index]);
-    this.shown = rows.map(({ json }) => json);
-    this.ink.rerender(this.frame(changed.map(({ line }) => line)));
-    const painted = this.painted.split("\n");
-    this.terminal.stdout.write(
-      changed.map(({ index }, at) => `\x1b[${index + 1};1H\x1b[2K${painted[at] ?? ""}`).join(""),
-    );
+    const rows = this.paint(scene.draw(this.size));
+    const changes = rows.map((row, index) => (row === this.shown[index] ? "" : `\x1b[${index + 1};1H\x1b[2K${row}`));
+    this.shown = rows;
+    this.terminal.stdout.write(changes.join(""));
   }
 
   close(): void {
@@ -94,6 +91,18 @@ export class Display {
 
   private get size(): Size {
     return { width: this.terminal.stdout.columns || 80, height: this.terminal.stdout.rows || 24 };
+  }
+
+  /** A line of the last frame is not painted again, even if it has scrolled to another row. */
+  private paint(lines: readonly Line[]): string[] {
+    const keyed = lines.map((line) => [JSON.stringify(line), line] as const);
+    const fresh = new Map(keyed.filter(([key]) => !this.painted.has(key)));
+    this.ink.rerender(this.frame([...fresh.values()]));
+    const output = this.inkOutput.split("\n");
+    for (const [index, key] of [...fresh.keys()].entries()) this.painted.set(key, output[index] ?? "");
+    const rows = keyed.map(([key]) => [key, this.painted.get(key) ?? ""] as const);
+    this.painted = new Map(rows);
+    return rows.map(([, row]) => row);
   }
 
   private frame(lines: readonly Line[]): ReactElement {

@@ -26,8 +26,7 @@ export async function listRows(
 ): Promise<Row[]> {
   const rows: Row[] = [];
   for (const flow of flows) {
-    // An array holds its flows anyway.
-    rows.push(rowOf(flow, Array.isArray(flows) ? kept(flow) : packed(flow)));
+    rows.push(rowOf(flow, isIndexed(flows) ? fetched(flows, rows.length) : packed(flow)));
     if (rows.length % FLOWS_PER_TURN > 0) continue;
     onProgress(rows.length / summary.flows);
     await setImmediate();
@@ -47,8 +46,17 @@ function rowOf(flow: FlowReport, open: Row["open"]): Row {
   };
 }
 
-function kept(flow: FlowReport): Row["open"] {
-  return () => flow;
+/** Flows that can be had again by their place, as an array's can, need no copy. */
+interface Indexed extends Iterable<FlowReport> {
+  at(index: number): FlowReport;
+}
+
+function isIndexed(flows: Iterable<FlowReport>): flows is Indexed {
+  return "at" in flows;
+}
+
+function fetched(flows: Indexed, index: number): Row["open"] {
+  return () => flows.at(index);
 }
 
 function packed(flow: FlowReport): Row["open"] {
