@@ -115,6 +115,8 @@ function finish({ sender, label, message, steps, requirements }: Draft, flow: Fl
     ...requirements.map(problemKind),
     ...steps.map(({ verdict }) => verdict).filter((verdict) => verdict !== "fail"),
   ]);
+  // A rule for all messages cites just one of those that passed it, which is no better than the others.
+  if (steps.length === 0) verdicts.delete("pass");
   const isLastOfFrame = (frame: number): boolean =>
     message?.frame === frame && seen.findLast((other) => other.message?.frame === frame)?.message === message;
   return {
