@@ -125,7 +125,7 @@ command("diff", "compare two JSON reports", { Narrowing: NARROWING, Output: ONE_
   });
 command("merge", "join the JSON reports of a run's shards", {
   Narrowing: NARROWING,
-  "Gate (default: as the shards were run)": GATE,
+  Gate: GATE,
   Output: [...REPORTS, REDACT],
 })
   .argument("<part...>", "the report of each shard")

@@ -34,5 +34,5 @@ export const HELP = {
   messages: examples("messages drive.pcapng", "messages drive.pcapng --call 5550100 --format json"),
   cases: examples("cases", "cases 12.27", "cases --format json"),
   diff: `${examples("diff old.json new.json")}\nExit code 1 if a requirement newly fails.`,
-  merge: examples("merge part-*.json --report junit=junit.xml") + EXIT_CODES,
+  merge: `\nThe gate is that of the shards, unless it is given anew.\n${examples("merge part-*.json --report junit=junit.xml")}${EXIT_CODES}`,
 };

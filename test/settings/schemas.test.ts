@@ -6,7 +6,9 @@ import { parse } from "yaml";
 import { SCHEMAS } from "../../scripts/schemas.js";
 import { readBaseline } from "../../src/gate/baseline-file.js";
 import { readSettings } from "../../src/settings/settings-file.js";
-import { failing, passing } from "../cli/captures.js";
+import { talk } from "../../traces/kit/rtp.js";
+import { moCall } from "../../traces/scenarios/setup.js";
+import { failing, passing, played } from "../cli/captures.js";
 import { folderWith, imscheck, ROOT } from "../support/cli.js";
 
 const read = (...path) => readFileSync(join(...path), "utf8");
@@ -24,9 +26,16 @@ it.each(Object.keys(SCHEMAS))("%s is current (npm run schemas)", (name) => {
 });
 
 it("real reports and baselines fit their schemas", () => {
-  const cwd = folderWith({ "in/a.pcap": failing(), "in/b.pcap": passing().subarray(0, 5000), "in/c.pcap": "" });
+  const withMedia = played((phone) => talk(moCall(phone), 1));
+  const cwd = folderWith({
+    "in/a.pcap": failing(),
+    "in/b.pcap": passing().subarray(0, 5000),
+    "in/c.pcap": "",
+    "in/d.pcap": withMedia,
+  });
   const check = (...args) => JSON.parse(imscheck(["check", "in", "-f", "json", ...args], { cwd }).stdout);
-  const full = check(join(ROOT, "traces/drive-test.pcapng"), "--messages", "--write-baseline", "b.yaml");
+  const full = check("--messages", "--write-baseline", "b.yaml");
+  expect(full.flows.at(-1).media).toHaveLength(2);
   expect(errorsIn("report", full)).toEqual([]);
   expect(errorsIn("report", check("--shard", "1/2", "--baseline", "b.yaml", "--case", "12.27"))).toEqual([]);
   expect(errorsIn("baseline", parse(read(cwd, "b.yaml")))).toEqual([]);
