@@ -38,7 +38,7 @@ function isInitialInvite(message: Message, previous: Message | undefined): boole
     const isOverlap = isOpen && sip.cseq?.number === previous.sip.cseq?.number;
     return sip.toTag === undefined && sender === previous.sender && !isOverlap;
   }
-  if (sip.toTag === undefined) return sip.hasAllHeaders || message.index === 0;
+  if (sip.toTag === undefined) return sip.isWhole || sip.to !== undefined || message.index === 0;
   // A To tag that the far end replaces, or answers with ringing, was put on an initial INVITE by mistake.
   const isNewTag = (tag: string | undefined): boolean => tag !== undefined && tag !== sip.toTag;
   return (

@@ -74,7 +74,7 @@ function awaits(request: Message, response: Message): boolean {
 
 /** A provisional response whose RSeq the input does not show. */
 function isUnseenProvisional({ sip }: Message): boolean {
-  return sip.status > 100 && sip.status < 200 && !sip.hasAllHeaders && !sip.header("rseq");
+  return sip.status > 100 && sip.status < 200 && !sip.isWhole && !sip.header("rseq");
 }
 
 function exactlyAcknowledged(messages: readonly Message[], request: Message): Message | undefined {

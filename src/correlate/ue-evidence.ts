@@ -149,7 +149,7 @@ function isForCore(request: SipMessage): boolean {
 }
 
 function addsRecordRoute(party: Party, request: SipMessage): boolean {
-  if (!request.hasAllHeaders) return false;
+  if (!request.isWhole) return false;
   const response = party.sent.find(({ sighting }) => sighting.sip.status > 100)?.sighting.sip;
   return response !== undefined && response.list("record-route").length > request.list("record-route").length;
 }

@@ -145,7 +145,7 @@ function whereabouts({ flow }: Story): { cell: string | null; moves: TimelineEve
   let first: string | undefined;
   let before: { value: string; access: string; cell: string | undefined } | undefined;
   for (const message of flow.ue ? flow.messages : []) {
-    const value = message.sender === "ue" && message.sip.hasAllHeaders && message.sip.value("p-access-network-info");
+    const value = message.sender === "ue" && message.sip.isWhole && message.sip.value("p-access-network-info");
     if (!value || value === before?.value) continue;
     const { token, parameters } = parseParameterized(splitList(value, ",")[0] ?? "");
     const access = clipped(token).toUpperCase();

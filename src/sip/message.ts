@@ -51,8 +51,6 @@ export class SipMessage {
   readonly cseq: CSeq | undefined;
   /** All that follows the empty line, whatever Content-Length says. */
   readonly body: string;
-  /** False if headers may exist that the text does not show. */
-  readonly hasAllHeaders: boolean;
 
   // null: not parsed yet.
   private parsedFrom: NameAddress | undefined | null = null;
@@ -76,7 +74,6 @@ export class SipMessage {
     this.callId = this.value("call-id") ?? "";
     this.cseq = parseCSeq(this.value("cseq") ?? "");
     this.body = bodyStart < 0 ? "" : text.slice(bodyStart);
-    this.hasAllHeaders = !evidence.summary && (bodyStart >= 0 || !evidence.cut);
   }
 
   /** False if anything may exist that the text does not show. */

@@ -12,6 +12,7 @@ const REASON_PHRASES: Readonly<Record<number, string>> = {
   202: "Accepted",
   401: "Unauthorized",
   403: "Forbidden",
+  407: "Proxy Authentication Required",
   408: "Request Timeout",
   480: "Temporarily Unavailable",
   481: "Call/Transaction Does Not Exist",
@@ -72,6 +73,19 @@ export class Exchange {
 
   /** A request in the dialog or, before there is one, an initial request. */
   request(sender: Side, method: string, content: Content = {}): Sent {
+    const request = this.singleRequest(sender, method, content);
+    if (!this.phone.isChallenged || sender !== "ue" || (method !== "INVITE" && method !== "BYE")) return request;
+    const challenge = `Digest realm="${HOME_DOMAIN}",nonce="${this.phone.fresh("n")}",opaque="0p",algorithm=MD5`;
+    const refusal = this.respond(request, 407, { headers: { "Proxy-Authenticate": `${challenge},qop="auth"` } });
+    if (method === "INVITE") this.ack(refusal);
+    const credentials = `${challenge},username="user",uri="${this.peer}",qop=auth,cnonce="c1",nc=00000001,response="00ff"`;
+    return this.singleRequest(sender, method, {
+      ...content,
+      headers: { ...content.headers, "Proxy-Authorization": credentials },
+    });
+  }
+
+  private singleRequest(sender: Side, method: string, content: Content): Sent {
     const number = ++this.cseq[sender];
     const headers = { ...this.addressing(sender, method, number), ...this.methodHeaders(sender, method) };
     return this.send(sender, `${method} ${content.uri ?? this.target(sender)} SIP/2.0`, headers, content);

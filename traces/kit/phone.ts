@@ -27,6 +27,8 @@ export interface PhoneOptions {
   readonly ipVersion?: 4 | 6;
   readonly userAgent?: string;
   readonly start?: number;
+  /** The network answers each INVITE and BYE of the UE with a 407 first. */
+  readonly isChallenged?: boolean;
 }
 
 /** One end's ports and SPIs (TS 33.203 7.1). */
@@ -45,6 +47,7 @@ export class Phone {
   readonly access: keyof typeof ACCESS_INFO;
   readonly security: "ipsec" | "giba" | "digest";
   readonly userAgent: string;
+  readonly isChallenged: boolean;
   readonly address: Record<Side, string>;
   readonly associations: Record<Side, Protected>;
   transport: "UDP" | "TCP";
@@ -63,6 +66,7 @@ export class Phone {
     this.security = options.security ?? (access === "fixed" ? "digest" : "ipsec");
     this.isProtected = this.security === "ipsec";
     this.userAgent = options.userAgent ?? "ExamplePhone/1.0";
+    this.isChallenged = options.isChallenged ?? false;
     this.transport = options.transport ?? "UDP";
     this.time = options.start ?? START;
     this.address =

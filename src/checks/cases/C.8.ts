@@ -1,8 +1,7 @@
 import type { MediaSection, Sdp } from "../../sip/sdp.js";
-import { reInvite } from "../defaults/invite.js";
-import { ackForSuccess, updateRequest } from "../defaults/requests.js";
+import { ackForSuccess, reInviteOrUpdate } from "../defaults/requests.js";
 import { defineCase, network, ue } from "../engine/case.js";
-import { type Rules, recalled, when } from "../engine/rule.js";
+import { recalled, when } from "../engine/rule.js";
 import { holds, receives } from "../recognise/changes.js";
 import { provided } from "../rules/premises.js";
 import { holdDirection } from "../rules/sdp/direction.js";
@@ -11,15 +10,6 @@ import { origin, originIncremented, sdp } from "../rules/sdp/session.js";
 import { derived, release16 } from "../sources.js";
 import { ack, anchor } from "../steps/requests.js";
 import { response } from "../steps/responses.js";
-
-const isInvite = provided(({ message }) => message.sip.method === "INVITE", "the offer is in an UPDATE");
-const isUpdate = provided(({ message }) => message.sip.method === "UPDATE", "the offer is in an INVITE");
-
-/** The two default messages have rows of the same name, so those of UPDATE are told apart as `sip.update.*`. */
-const base: Rules = [
-  when(isInvite, reInvite()),
-  when(isUpdate, updateRequest).map((row) => ({ ...row, name: row.name.replace("sip.", "sip.update.") })),
-];
 
 const videoIsActive = provided<Sdp>((_, description) => description.hasActive("video"), "the call has no video");
 const keepsRtcp = recalled(
@@ -36,7 +26,7 @@ export const holdByUe = defineCase({
   recognise: (flow) => holds(flow, "ue").map(({ offer }) => offer),
   steps: [
     ue("1", anchor("INVITE or UPDATE"), {
-      base,
+      base: reInviteOrUpdate,
       rules: [
         sdp(
           recalled(origin(originIncremented)),

@@ -41,6 +41,7 @@ import { moEvsCall } from "./C.44.js";
 import { mtEvsCall } from "./C.45.js";
 import { moVideoAddedAndRemoved } from "./G.17.1.js";
 import { mtVideoAddedAndRemoved } from "./G.17.2.js";
+import { rfcRules } from "./rfc.js";
 
 export const CASES: readonly Case[] = [
   // Cases that include a set-up.
@@ -85,4 +86,6 @@ export const CASES: readonly Case[] = [
   releasedByUe,
   releasedByNetwork,
   releasedAfterSrvcc,
+  // Last, since it leaves out what the others have reported.
+  rfcRules,
 ];

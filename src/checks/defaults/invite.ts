@@ -32,7 +32,7 @@ export const protectedRequest = cite(release14("12.12.5"), securityAssociation);
 const anyInvite: Rules = [
   requestLine("INVITE"),
   requestVia,
-  cseqMethod("INVITE"),
+  cseqMethod,
   maxForwards,
   listed("Supported", "100rel"),
   securityAgreement,

@@ -4,7 +4,7 @@ import type { Message } from "../../correlate/flow.js";
 import { pass } from "../engine/finding.js";
 import { type Context, cite, type Rule, recalled, rule, when } from "../engine/rule.js";
 import { contentLength, sdpContentType } from "../rules/body.js";
-import { contact, contactUri } from "../rules/contact.js";
+import { audioTag, contact, contactUri, mmtelTag, videoTag } from "../rules/contact.js";
 import {
   CALL_ID,
   CSEQ_NUMBER,
@@ -23,12 +23,14 @@ import { proxyAuthorization } from "../rules/digest.js";
 import {
   accessNetworkInfo,
   cseqMethod,
+  listed,
   maxForwards,
   maxForwardsPresent,
   noHeader,
   notListed,
   requestLine,
 } from "../rules/headers.js";
+import { provided } from "../rules/premises.js";
 import { routeSet } from "../rules/route.js";
 import { securityAgreement, unlessGiba } from "../rules/security.js";
 import {
@@ -60,7 +62,7 @@ export const prackRequest = cite(
   requestLine("PRACK"),
   via(viaProtocol, viaHost, viaServerPort, newBranch, recalled(sentByAsInvite(ownInvite))),
   inDialog,
-  cseqMethod("PRACK"),
+  cseqMethod,
   rack,
   maxForwardsPresent,
   notListed("Require", "100rel"),
@@ -73,11 +75,29 @@ export const updateRequest = cite(
   requestLine("UPDATE"),
   requestVia,
   inDialog,
-  cseqMethod("UPDATE"),
+  cseqMethod,
   contact(contactUri),
   maxForwardsPresent,
   accessInfoOf("A.2.5"),
   recalled(securityAgreement),
+  protectedRequest,
+  sdpContentType,
+  contentLength,
+);
+
+const isInvite = provided(({ message }) => message.sip.method === "INVITE", "the offer is in an UPDATE");
+
+/** For a step that may use either. What only A.2.1 is known to demand is judged in a re-INVITE alone. */
+export const reInviteOrUpdate = cite(
+  `${release14("A.2.1")}; for UPDATE, derived from RFC 3311`,
+  requestLine("INVITE", "UPDATE"),
+  requestVia,
+  inDialog,
+  cseqMethod,
+  contact(contactUri, when(isInvite, mmtelTag, videoTag, audioTag)),
+  maxForwards,
+  when(unlessGiba, accessNetworkInfo),
+  when(isInvite, listed("Supported", "100rel"), securityAgreement, proxyAuthorization),
   protectedRequest,
   sdpContentType,
   contentLength,
@@ -99,7 +119,7 @@ const anyAck = [
   ackToUri,
   copied(TO_TAG, acknowledgedResponse),
   [CALL_ID, CSEQ_NUMBER].map((field) => copied(field, acknowledgedInvite)),
-  cseqMethod("ACK"),
+  cseqMethod,
   maxForwards,
   protectedRequest,
 ];
@@ -127,7 +147,7 @@ export const byeRequest = cite(
   requestLine("BYE"),
   via(viaProtocol, viaHost, viaServerPort, newBranch, sentByAsInvite(ownInvite)),
   inDialog,
-  cseqMethod("BYE"),
+  cseqMethod,
   maxForwards,
   securityAgreement,
   protectedRequest,
@@ -144,7 +164,7 @@ export const cancelRequest = cite(
   [REQUEST_URI, ROUTE, FROM_URI, FROM_TAG, TO_URI, TO_TAG, CALL_ID, CSEQ_NUMBER].map((field) =>
     copied(field, cancelledInvite),
   ),
-  cseqMethod("CANCEL"),
+  cseqMethod,
   noHeader("Require"),
   noHeader("Proxy-Require"),
   recalled(maxForwards),

@@ -36,8 +36,7 @@ function proven(finding: Finding, sip: SipMessage): Finding {
 }
 
 function doubtAbout({ details, line }: Finding, sip: SipMessage): string | undefined {
-  const isUnseen = details?.lacks === "header" ? !sip.hasAllHeaders : details?.lacks === "body" && !sip.isWhole;
-  if (isUnseen) return "the message is cut short in the input";
+  if (details?.lacks && !sip.isWhole) return "the message is cut short in the input";
 
   const obscured = sip.evidence.obscuredLines ?? [];
   // What the body lacks may be in any of its obscured lines; a header's name is never obscured.
@@ -50,9 +49,10 @@ function doubtAbout({ details, line }: Finding, sip: SipMessage): string | undef
 
   const against = details?.against?.sip;
   if (!against) return undefined;
-  const isComparable = isInBody ? against.isWhole : against.hasAllHeaders;
   const isObscured = against.evidence.obscuredLines?.some((other) => other >= against.bodyLine === isInBody);
-  return isComparable && !isObscured ? undefined : "the message that it is compared with is only partly in the input";
+  return against.isWhole && !isObscured
+    ? undefined
+    : "the message that it is compared with is only partly in the input";
 }
 
 function headerAt(sip: SipMessage, line: number): string | undefined {

@@ -101,3 +101,8 @@ export function recalled<Subject>(...rules: Rules<Subject>): Rule<Subject>[] {
 export function recommended<Subject>(...rules: Rules<Subject>): Rule<Subject>[] {
   return flatten(rules).map((each) => ({ ...each, advisory: "recommended" }));
 }
+
+/** Rules that keep silent about a message on which a table row with a matching name is already broken. */
+export function covering<Subject>(names: RegExp, ...rules: Rules<Subject>): Rule<Subject>[] {
+  return flatten(rules).map((each) => ({ ...each, coveredBy: names }));
+}

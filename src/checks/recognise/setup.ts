@@ -26,7 +26,7 @@ export function hasPreconditionTag(sip: SipMessage): boolean {
 
 /** The option tag or any qos line. Where the headers are unseen, the usual case is assumed. */
 export function offersPreconditions(sip: SipMessage): boolean {
-  return (sip.sdp?.hasPreconditions ?? false) || hasPreconditionTag(sip) || !sip.hasAllHeaders;
+  return (sip.sdp?.hasPreconditions ?? false) || hasPreconditionTag(sip) || !sip.isWhole;
 }
 
 export const EMERGENCY_URN = /^urn:service:sos($|\.)/i;

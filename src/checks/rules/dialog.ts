@@ -52,7 +52,7 @@ function setsTarget(message: Message): boolean {
   const method = methodOf(message);
   if (sender !== "network" || (method !== "INVITE" && method !== "UPDATE")) return false;
   const isRefused = responses.length > 0 && responses.every((response) => response.sip.status >= 300);
-  return (sip.contact !== undefined || !sip.hasAllHeaders) && !isRefused && sip.status !== 100 && sip.status < 300;
+  return (sip.contact !== undefined || !sip.isWhole) && !isRefused && sip.status !== 100 && sip.status < 300;
 }
 
 export const remoteTarget = rule(
@@ -97,9 +97,7 @@ export function routeSetsOf(message: Message): RouteSet[] {
   );
   const sets = responses.map((source) => ({ routes: source.sip.list("record-route").toReversed(), source }));
   // A provisional response that merely omits the header takes nothing away.
-  const stated = sets.filter(
-    ({ routes, source }) => routes.length > 0 || isSuccess(source.sip) || !source.sip.hasAllHeaders,
-  );
+  const stated = sets.filter(({ routes, source }) => routes.length > 0 || isSuccess(source.sip) || !source.sip.isWhole);
   return stated.length > 0 ? stated : sets;
 }
 
@@ -149,8 +147,7 @@ export const rack = header(
     const rseq = response.sip.value("rseq");
     if (given && given.rseq === Number(rseq) && given.number === cseq?.number && given.method === cseq.method)
       return pass(found);
-    if (rseq === undefined && response.sip.hasAllHeaders)
-      return skipped(`the response in ${place(response)} has no RSeq`);
+    if (rseq === undefined && response.sip.isWhole) return skipped(`the response in ${place(response)} has no RSeq`);
     const expected = `RAck: ${rseq} ${cseq?.number} ${cseq?.method}, for ${place(response)}`;
     return lossBetween(flow, "network", response, message) ?? fail(found, { expected, against: response });
   }),

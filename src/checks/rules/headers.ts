@@ -10,7 +10,7 @@ import { provided } from "./premises.js";
 export function header(title: string, ...rules: Rules<Header>): Rule {
   const name = title.toLowerCase();
   const absent = lacksHeader(`no ${title} header`);
-  const present = rule(`sip.${name}`, `a ${title} header`, (sip) => {
+  const present = rule(`sip.${name}`, `the ${title} header`, (sip) => {
     const found = sip.header(name);
     return found ? pass(found) : absent;
   });
@@ -53,9 +53,9 @@ export function notListed(title: string, token: string): Rule {
   );
 }
 
-export function requestLine(method: string): Rule {
-  return rule("sip.request-line", `method ${method} and version SIP/2.0`, (sip) =>
-    passIf(sip.method === method && isVersion2(sip), START_LINE),
+export function requestLine(...methods: readonly string[]): Rule {
+  return rule("sip.request-line", `method ${methods.join(" or ")} and version SIP/2.0`, (sip) =>
+    passIf(methods.includes(sip.method ?? "") && isVersion2(sip), START_LINE),
   );
 }
 
@@ -89,12 +89,10 @@ export const maxForwards = header("Max-Forwards", nonZero);
 /** For the messages whose table could not be read: the RFCs ask only for the header. */
 export const maxForwardsPresent = header("Max-Forwards", recalled(nonZero));
 
-export function cseqMethod(method: string): Rule {
-  return rule("sip.cseq.method", `CSeq with a number and the method ${method}`, (sip) => {
-    const found = sip.header("cseq");
-    return found ? passIf(sip.cseq?.method === method, found) : lacksHeader("no CSeq header");
-  });
-}
+export const cseqMethod = rule("sip.cseq.method", "CSeq with a number and the request's method", (sip) => {
+  const found = sip.header("cseq");
+  return found ? passIf(sip.cseq?.method === sip.method, found) : lacksHeader("no CSeq header");
+});
 
 /** The access types that have a cell, and the parameter that names it (TS 24.229 7.2A.4.3). */
 const CELLULAR = /^3gpp-(e-utran|nr|utran|geran)/i;

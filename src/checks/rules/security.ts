@@ -31,7 +31,7 @@ export function securityMode({ flow, message, profile }: Context): SecurityMode 
 
 function registeredMode({ request: { sip } }: Registration): SecurityMode | "other" | undefined {
   if (sip.header("security-verify")) return "ipsec";
-  if (!sip.hasAllHeaders) return undefined;
+  if (!sip.isWhole) return undefined;
   const credentials = sip.value("authorization");
   if (credentials === undefined) return sip.header("security-client") ? "other" : "giba";
   return /AKAv\d/i.test(credentials) || sip.header("security-client") ? "other" : "digest";

@@ -34,7 +34,7 @@ export function prack(of: string): Expectation {
   return after(of, "PRACK", (response, { flow }, sender) => {
     if (response.acknowledgement) return response.acknowledgement;
     if (!isReliableProvisional(response.sip)) {
-      return response.sip.hasAllHeaders
+      return response.sip.isWhole
         ? notDue(`the ${response.sip.status} was not reliable`)
         : unknown("the input does not show whether a PRACK was due", response);
     }

@@ -29,7 +29,7 @@ export function releasedCall(story: Story, bye: Release): Ending {
   if (fault) return { ...fault, outcome: "dropped" };
 
   const isHandover = says(reasons, "handover");
-  const isUnseen = !message.sip.method || !message.sip.hasAllHeaders;
+  const isUnseen = !message.sip.method || !message.sip.isWhole;
   const isShown = !isHandover && !isUnseen && reasons.every(({ meaning }) => meaning);
   const how = isHandover
     ? "likely went on as a circuit-switched one"

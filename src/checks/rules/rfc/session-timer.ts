@@ -1,0 +1,83 @@
+/** Session timer values (RFC 4028). */
+
+import { isSuccess, methodOf } from "../../../correlate/queries.js";
+import { parseCount } from "../../../sip/fields.js";
+import type { SipMessage } from "../../../sip/message.js";
+import { parseParameterized } from "../../../sip/parameters.js";
+import { fail, pass, passIf, place, skipped } from "../../engine/finding.js";
+import { type Context, cite, type Rules, rule, when } from "../../engine/rule.js";
+import { listed } from "../headers.js";
+import { provided } from "../premises.js";
+
+/** Section 4: the lowest value of Session-Expires and of Min-SE. */
+const SHORTEST = 90;
+
+function secondsIn(sip: SipMessage | undefined, name: string): number | undefined {
+  const value = sip?.value(name);
+  return value === undefined ? undefined : parseCount(parseParameterized(value).token);
+}
+
+function refresherIn(sip: SipMessage | undefined): string | undefined {
+  return parseParameterized(sip?.value("session-expires") ?? "")
+    .parameters.get("refresher")
+    ?.toLowerCase();
+}
+
+const timesSession = ({ message }: Context): boolean => /^(INVITE|UPDATE)$/.test(methodOf(message) ?? "");
+const hasTimer = provided(
+  (context) => context.message.sip.header("session-expires") !== undefined && timesSession(context),
+  "the message has no Session-Expires",
+);
+const isAcceptance = provided(({ message }) => isSuccess(message.sip), "it applies to a 2xx");
+
+const minimum = rule("sip.min-se", `Min-SE of ${SHORTEST} s or more`, (sip) =>
+  sip.header("min-se")
+    ? passIf((secondsIn(sip, "min-se") ?? 0) >= SHORTEST, sip.header("min-se"))
+    : skipped("the message has no Min-SE"),
+);
+
+const interval = rule(
+  "sip.session-expires",
+  `${SHORTEST} s or more, not below Min-SE, and in a 2xx not above the request's`,
+  (sip, { message }) => {
+    const found = sip.header("session-expires");
+    const seconds = secondsIn(sip, "session-expires") ?? 0;
+    const request = message.request ?? message;
+    const least = Math.max(secondsIn(request.sip, "min-se") ?? 0, SHORTEST);
+    const asked = secondsIn(request.sip, "session-expires");
+    // A value that the requester itself asked for is its fault alone.
+    const isEcho = request !== message && seconds === asked;
+    if (seconds < least && !isEcho) return fail(found, { expected: `at least ${least} s`, against: request });
+    const most = Math.max(asked ?? seconds, least);
+    return seconds > most
+      ? fail(found, { expected: `at most the ${most} s of ${place(request)}`, against: request })
+      : pass(found);
+  },
+);
+
+const refresher = rule(
+  "sip.session-expires.refresher",
+  "a refresher in the 2xx, the request's if it named one",
+  (sip, { message: { request } }) => {
+    const found = sip.header("session-expires");
+    const own = refresherIn(sip);
+    const asked = refresherIn(request?.sip);
+    if (own !== "uac" && own !== "uas") return fail(found);
+    // Table 2: a requester that does not support the extension cannot be the refresher, whatever its request says.
+    const binds = asked !== undefined && request?.sip.lists("supported", "timer");
+    return request && binds && own !== asked
+      ? fail(found, { expected: `refresher=${asked}, as in ${place(request)}`, against: request })
+      : pass(found);
+  },
+);
+
+const requiresTimer = when(
+  provided(({ message }) => refresherIn(message.sip) === "uac", "the requester is not the refresher"),
+  listed("Require", "timer"),
+);
+
+export const sessionTimer: Rules = [
+  cite("RFC 4028 5", minimum),
+  cite("RFC 4028 4, 7.1, 9", when(hasTimer, interval)),
+  cite("RFC 4028 9", when(hasTimer, when(isAcceptance, refresher, requiresTimer))),
+];

@@ -1,0 +1,115 @@
+/** Malformed messages (RFC 3261, RFC 4566). */
+
+import { parseCount } from "../../../sip/fields.js";
+import type { SipMessage } from "../../../sip/message.js";
+import { fail, lacksHeader, lacksInBody, pass, START_LINE, skipped } from "../../engine/finding.js";
+import { cite, covering, needing, type Premise, type Rules, recommended, rule, when } from "../../engine/rule.js";
+import { contentLength, hasBody } from "../body.js";
+import { cseqMethod } from "../headers.js";
+import { provided } from "../premises.js";
+
+const WELL_FORMED = pass(undefined, "well formed");
+
+const framing = rule("sip.syntax", "a start line, header lines and an empty line", ({ problems }) => {
+  const problem = problems.find(({ code }) => code !== "bare-lf");
+  return problem ? fail(problem, { observed: problem.message }) : WELL_FORMED;
+});
+
+/** Tools that turn text into a capture lose the CR, and receivers cope, so this only warns. */
+const lineEnds = rule("sip.line-ends", "lines that end in CRLF", ({ problems }) => {
+  const problem = problems.find(({ code }) => code === "bare-lf");
+  return problem ? fail(problem, { observed: problem.message }) : WELL_FORMED;
+});
+
+const MANDATORY = ["via", "from", "to", "call-id", "cseq"];
+const SINGLE = new Set(["from", "to", "call-id", "cseq", "max-forwards", "content-length", "content-type"]);
+
+const mandatoryHeaders = rule(
+  "sip.mandatory-headers",
+  "Via, From, To, Call-ID, CSeq, and in a request Max-Forwards",
+  (sip) => {
+    const missing =
+      MANDATORY.find((name) => !sip.header(name)) ??
+      (sip.method && !sip.header("max-forwards") ? "max-forwards" : undefined);
+    return missing ? lacksHeader(`no ${missing} header`) : WELL_FORMED;
+  },
+);
+
+const singleHeaders = rule("sip.repeated-header", "one each of the headers that are no lists", (sip) => {
+  const repeat = sip.headers.find((each) => SINGLE.has(each.name) && sip.header(each.name) !== each);
+  return repeat ? fail(repeat) : WELL_FORMED;
+});
+
+function isReadable(sip: SipMessage, name: string): boolean {
+  if (name === "via") return sip.via !== undefined;
+  if (name === "cseq") return sip.cseq !== undefined && sip.cseq.number < 2 ** 32;
+  if (name === "max-forwards") return parseCount(sip.value(name)) !== undefined;
+  const address = name === "from" ? sip.from : name === "to" ? sip.to : sip.contact;
+  return (
+    address === undefined || address.uri === "*" || (address.wellFormed && /^[a-z][a-z0-9+.-]*:\S+$/i.test(address.uri))
+  );
+}
+
+const STRUCTURED = ["via", "from", "to", "cseq", "max-forwards", "contact"];
+
+const headerValues = rule("sip.header-values", "well-formed Via, From, To, CSeq, Max-Forwards and Contact", (sip) => {
+  const name = STRUCTURED.find((each) => !isReadable(sip, each) && sip.header(each));
+  return name ? fail(sip.header(name)) : WELL_FORMED;
+});
+
+const streamLength = rule("sip.content-length.stream", "Content-Length in every message over TCP", (sip) =>
+  sip.header("content-length") ? pass(sip.header("content-length")) : lacksHeader("no Content-Length header"),
+);
+
+const typedBody = rule("sip.content-type", "Content-Type with a body", (sip) =>
+  sip.header("content-type") ? pass(sip.header("content-type")) : lacksHeader("no Content-Type header"),
+);
+
+/** With an unknown path MTU. TS 24.229 4.2A follows it, and the fragments are what gets lost in the field. */
+const LARGEST_OVER_UDP = 1300;
+
+const fitsUdp = rule("sip.size", `a request of more than ${LARGEST_OVER_UDP} bytes goes over TCP`, (sip) =>
+  sip.text.length > LARGEST_OVER_UDP
+    ? fail(START_LINE, { observed: `${sip.method} of ${sip.text.length} bytes over UDP` })
+    : pass(START_LINE),
+);
+
+const sdpLines = rule("sdp.syntax", "v=, o=, s=, t=, a c= for each stream, and well-formed lines", (sip) => {
+  const { sdp: description } = sip;
+  if (!description) return skipped("the message has no SDP");
+  const { session, media } = description;
+  const missing = ["v", "o", "s", "t"].find((type) => !session.field(type));
+  if (missing) return lacksInBody(`no ${missing}= line`);
+  if (!description.origin) return fail(session.field("o"));
+  for (const section of media) {
+    if (section.port === undefined) return fail(section.mLine);
+    if (section.isActive && !section.connection)
+      return lacksInBody(`no well-formed c= line for m=${section.type}`, section.mLine);
+  }
+  const junk = [session, ...media]
+    .map((section) => section.field(""))
+    .find((line) => line && /[^\s\0]/.test(line.text));
+  return junk ? fail(junk) : WELL_FORMED;
+});
+
+const isRequest = provided(({ message }) => message.sip.method !== undefined, "it applies to requests");
+const hasCSeq = provided(({ message }) => message.sip.cseq !== undefined, "the CSeq cannot be read");
+const over = (transport: string): Premise =>
+  provided(({ message }) => message.transport === transport, `it applies over ${transport}`);
+
+export const syntax: Rules = [
+  cite("RFC 3261 7", covering(/^sip\.(request|status)-line/, framing), recommended(lineEnds)),
+  cite(
+    "RFC 3261 8.1.1, 20",
+    covering(/^sip\.(via|from|to|call-id|cseq|max-forwards)/, mandatoryHeaders, singleHeaders),
+  ),
+  cite("RFC 3261 25.1", covering(/^sip\.(via|from|to|cseq|max-forwards|contact)/, headerValues)),
+  cite("RFC 3261 8.1.1.5", covering(/^sip\.cseq/, when(isRequest, when(hasCSeq, cseqMethod)))),
+  cite(
+    "RFC 3261 18.3, 20.14",
+    covering(/^sip\.content-length/, contentLength, needing("sockets", when(over("TCP"), streamLength))),
+  ),
+  cite("RFC 3261 20.15", covering(/^sip\.content-type/, when(hasBody, typedBody))),
+  cite("RFC 3261 18.1.1", recommended(needing("sockets", when(isRequest, when(over("UDP"), fitsUdp))))),
+  cite("RFC 3264 5; RFC 4566 5", covering(/^sdp\./, sdpLines)),
+];

@@ -1,0 +1,96 @@
+/** What holds transactions and dialogs together (RFC 3261, RFC 3262, RFC 3311). */
+
+import type { Message } from "../../../correlate/flow.js";
+import { isInDialog, isReliableProvisional, isSuccess, lastBefore, methodOf } from "../../../correlate/queries.js";
+import { fail, lacksHeader, pass, passIf, place, START_LINE, skipped } from "../../engine/finding.js";
+import { cite, covering, type Rules, rule, when } from "../../engine/rule.js";
+import { CALL_ID, CSEQ, compare, FROM_TAG, VIAS } from "../copied.js";
+import { header } from "../headers.js";
+import { provided } from "../premises.js";
+
+const ECHOED = [CALL_ID, CSEQ, FROM_TAG, VIAS];
+
+const echo = rule(
+  "sip.response",
+  "the request's Via, From tag, Call-ID and CSeq in its response",
+  (sip, { message: { request } }) => {
+    if (!request) return skipped("it applies to a response whose request is in the input");
+    for (const field of ECHOED) {
+      const finding = compare(field, sip, field.read(request.sip), request);
+      if (finding.verdict !== "pass") return finding;
+    }
+    return pass(START_LINE);
+  },
+);
+
+const tags = rule("sip.tags", "a From tag in a request, and a To tag in any response but 100", (sip) => {
+  const name = sip.method ? "from" : "to";
+  if (sip.status === 100 || !sip.header(name)) return skipped("no tag is due");
+  return passIf(!!(sip.method ? sip.fromTag : sip.toTag), sip.header(name));
+});
+
+const targetGiven = rule("sip.contact", "Contact in INVITE and UPDATE, and in their 2xx", (sip) =>
+  sip.header("contact") ? pass(sip.header("contact")) : lacksHeader("no Contact header"),
+);
+
+const refreshesTarget = provided(({ message }) => {
+  const method = methodOf(message);
+  return (method === "INVITE" || method === "UPDATE") && (message.sip.method !== undefined || isSuccess(message.sip));
+}, "it applies to INVITE, UPDATE and their 2xx");
+
+const isNumbered = ({ sip: { method } }: Message): boolean =>
+  method !== undefined && method !== "ACK" && method !== "CANCEL";
+
+const rising = rule("sip.cseq.order", "a CSeq above the sender's last one in the dialog", (sip, { flow, message }) => {
+  const isEarlier = (other: Message): boolean =>
+    other.sender === message.sender && isNumbered(other) && isInDialog(other, message.dialog);
+  const previous = message.dialog && isNumbered(message) ? lastBefore(flow, message, isEarlier) : undefined;
+  if (!previous?.sip.cseq || !sip.cseq) return skipped("it applies to a further request in a call");
+  if (sip.cseq.number > previous.sip.cseq.number) return pass(sip.header("cseq"));
+  // The first transmission of a request may be missing from the input, so that its repeat stands late.
+  const mayBeLate = flow.messages.every(
+    (other) => other === message || !isEarlier(other) || other.sip.cseq?.number !== sip.cseq?.number,
+  );
+  const isAccepted = message.responses.some((response) => isSuccess(response.sip));
+  if (mayBeLate && isAccepted && sip.cseq.number === previous.sip.cseq.number - 1)
+    return skipped("it may have been overtaken");
+  return fail(sip.header("cseq"), {
+    expected: `a CSeq above ${previous.sip.cseq.number} of ${place(previous)}`,
+    against: previous,
+  });
+});
+
+const reliability = rule(
+  "sip.100rel",
+  "RSeq and Require: 100rel together, and only if the request offered 100rel",
+  (sip, { message }) => {
+    if (!isReliableProvisional(sip)) return skipped("it applies to reliable provisional responses");
+    if (!sip.header("rseq")) return lacksHeader("Require: 100rel without RSeq", sip.header("require"));
+    if (!sip.lists("require", "100rel")) return lacksHeader("RSeq without Require: 100rel", sip.header("rseq"));
+    const { request } = message;
+    if (!request || request.sip.lists("supported", "100rel") || request.sip.lists("require", "100rel"))
+      return pass(sip.header("rseq"));
+    return fail(sip.header("rseq"), {
+      observed: `a reliable response, though ${place(request)} did not offer 100rel`,
+      against: request,
+    });
+  },
+);
+
+export const transactions: Rules = [
+  cite("RFC 3261 8.2.6.2", covering(/^sip\.(via|from|call-id|cseq)/, echo)),
+  cite("RFC 3261 8.1.1.3, 8.2.6.2", covering(/^sip\.(from|to)/, tags)),
+  cite("RFC 3261 12.1; RFC 3311 5", covering(/^sip\.contact/, when(refreshesTarget, targetGiven))),
+  cite("RFC 3261 12.2.1.1", covering(/^sip\.cseq/, rising)),
+  cite("RFC 3262 3", covering(/^sip\.(rseq|require\.100rel)/, reliability)),
+  cite(
+    "RFC 3262 7.2",
+    covering(
+      /^sip\.rack/,
+      when(
+        provided(({ message }) => message.sip.method === "PRACK", "it applies to PRACK"),
+        header("RAck"),
+      ),
+    ),
+  ),
+];
