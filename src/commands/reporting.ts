@@ -9,7 +9,7 @@ import { type Flags, supportFiles } from "./flags.js";
 import { keepHeapSmall } from "./heap.js";
 import { filesOf, type Target, targetsOf } from "./targets.js";
 
-export interface Reporting {
+interface Reporting {
   readonly options: RunOptions;
   readonly targets: readonly Target[];
   /** The files to read. */

@@ -12,7 +12,7 @@ import { writeWhole } from "../run/output-file.js";
 import type { Flags } from "./flags.js";
 
 /** Takes a run without stand-ins, records its failures, and gives it back as the new baseline and `--redact` show it. */
-export type BaselineWriter = (run: Run) => Promise<Run>;
+type BaselineWriter = (run: Run) => Promise<Run>;
 
 /** Reads the baseline that is to be replaced at once, so that a file that is none is refused before the run. */
 export function baselineWriter(path: string, { baseline, today, redact = false }: Flags): BaselineWriter {

@@ -7,7 +7,7 @@ import { printable } from "./terminal.js";
 import { formatTime } from "./wording.js";
 
 /** One line of `--format json`. Fields are added, never renamed or removed. */
-export interface ListedMessage {
+interface ListedMessage {
   readonly input: string;
   readonly frame: number;
   readonly time: number;

@@ -5,7 +5,7 @@ import type { FlowReport, InputReport } from "../report/model.js";
 import { maskSecrets, Redactor } from "../report/privacy/index.js";
 import type { RunOptions } from "../settings/options.js";
 
-export interface Finisher {
+interface Finisher {
   flow(flow: FlowReport): FlowReport;
   input(input: InputReport): InputReport;
 }

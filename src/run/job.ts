@@ -10,7 +10,7 @@ import type { Source } from "./inputs.js";
 import { isSelected } from "./selection.js";
 import { isStray } from "./strays.js";
 
-export interface JobListener {
+interface JobListener {
   flow(flow: FlowReport): void;
   input(input: InputReport): void;
   passOver(): void;

@@ -6,7 +6,7 @@ import type { RunOptions } from "../settings/options.js";
 import type { Source } from "./inputs.js";
 import type { WorkerEvent } from "./worker.js";
 
-export interface Pool {
+interface Pool {
   readonly script: URL;
   readonly size: number;
   readonly options: RunOptions;
