@@ -59,13 +59,20 @@ function writeTypes() {
   rmSync(all, { recursive: true });
 }
 
+/** Where a package has no licence file, its copyright notice stands at the top of its code. */
+function openingComment(path) {
+  const [comment] = /^\/\*.*?\*\//s.exec(readFileSync(path, "utf8")) ?? [];
+  if (!comment) throw new Error(`${path}: no licence notice found`);
+  return comment;
+}
+
 function writeLicences({ inputs }) {
   const folders = Object.keys(inputs).flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []);
   const sections = [...new Set(folders)].sort().map((path) => {
     const home = join(root, path);
-    const { name, version, license } = JSON.parse(readFileSync(join(home, "package.json"), "utf8"));
+    const { name, version, license, main } = JSON.parse(readFileSync(join(home, "package.json"), "utf8"));
     const file = readdirSync(home).find((entry) => /^licen[cs]e/i.test(entry));
-    const text = file ? readFileSync(join(home, file), "utf8").trim() : "The package holds no licence text.";
+    const text = file ? readFileSync(join(home, file), "utf8").trim() : openingComment(join(home, main));
     return `${name} ${version} (${license})\n\n${text}\n`;
   });
   writeFileSync(join(outdir, "THIRD-PARTY-LICENSES.txt"), sections.join(`\n${"-".repeat(80)}\n\n`));
