@@ -50,6 +50,8 @@ export interface RedrawFigures {
   readonly medianMs: number;
   readonly p95Ms: number;
   readonly worstMs: number;
+  /** The walk's slowest key, by its median over the rounds, which other load on the machine sways less. */
+  readonly slowestKeyMs: number;
 }
 
 export async function measureRedraw(): Promise<RedrawFigures> {
@@ -71,9 +73,19 @@ export async function measureRedraw(): Promise<RedrawFigures> {
   await terminal.press("q");
   await running;
 
-  times.sort((a, b) => a - b);
-  const quantile = (share: number): number => times[Math.ceil(share * times.length) - 1] ?? Number.NaN;
-  return { flows: FLOWS, keys: times.length, medianMs: quantile(0.5), p95Ms: quantile(0.95), worstMs: quantile(1) };
+  const byKey = WALK.map((_, place) => times.filter((_, index) => index % WALK.length === place));
+  return {
+    flows: FLOWS,
+    keys: times.length,
+    medianMs: quantile(times, 0.5),
+    p95Ms: quantile(times, 0.95),
+    worstMs: quantile(times, 1),
+    slowestKeyMs: Math.max(...byKey.map((rounds) => quantile(rounds, 0.5))),
+  };
+}
+
+function quantile(times: readonly number[], share: number): number {
+  return times.toSorted((a, b) => a - b)[Math.ceil(share * times.length) - 1] ?? Number.NaN;
 }
 
 async function analyzeOneCall(): Promise<Report> {
@@ -100,7 +112,8 @@ function multiplied(report: Report): StreamedReport {
 }
 
 if (import.meta.url === pathToFileURL(process.argv[1] ?? "").href) {
-  const { flows, keys, medianMs, p95Ms, worstMs } = await measureRedraw();
-  const [median, p95, worst] = [medianMs, p95Ms, worstMs].map((time) => `${time.toFixed(1)} ms`);
+  const { flows, keys, medianMs, p95Ms, worstMs, slowestKeyMs } = await measureRedraw();
+  const [median, p95, worst, slowest] = [medianMs, p95Ms, worstMs, slowestKeyMs].map((ms) => `${ms.toFixed(1)} ms`);
   console.log(`Redraw with ${flows} flows, ${keys} keys: median ${median}, 95th percentile ${p95}, worst ${worst}`);
+  console.log(`Median of the slowest key: ${slowest}`);
 }

@@ -4,5 +4,8 @@ import { type Browser, chromium } from "playwright-core";
 
 /** Playwright itself turns off the browser's background networking. */
 export function launchChromium(executablePath: string): Promise<Browser> {
-  return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic", "--disable-sync"] });
+  return chromium.launch({
+    executablePath,
+    args: ["--disable-gpu", "--disable-lcd-text", "--disable-quic", "--disable-sync"],
+  });
 }

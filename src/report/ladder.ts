@@ -110,13 +110,12 @@ function citedBy(requirement: RequirementReport, seen: readonly Draft[]): Draft 
 }
 
 function finish({ sender, label, message, steps, requirements }: Draft, flow: FlowReport, seen: Draft[]): Rung {
-  // Only the requirements say whether a failure is known; only the steps speak for passes that were left out.
+  // Only a requirement knows that its failure is in the baseline. Only a step can pass: a rule for all messages cites
+  // just one of those that met it.
   const verdicts = new Set([
-    ...requirements.map(problemKind),
+    ...requirements.filter(isWorthTelling).map(problemKind),
     ...steps.map(({ verdict }) => verdict).filter((verdict) => verdict !== "fail"),
   ]);
-  // A rule for all messages cites just one of those that passed it, which is no better than the others.
-  if (steps.length === 0) verdicts.delete("pass");
   const isLastOfFrame = (frame: number): boolean =>
     message?.frame === frame && seen.findLast((other) => other.message?.frame === frame)?.message === message;
   return {

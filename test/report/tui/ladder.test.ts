@@ -81,6 +81,14 @@ describe("the ladder", () => {
     expect(ids(markText(rungs[0]).general)).toEqual(["rfc/ue/a", "rfc/ue/b"]);
   });
 
+  it("does not pass a step of the network for meeting a rule for all messages", () => {
+    const cases = [
+      testCase("A", "pass", [step("A/1", "network", "INVITE", 0, undefined)], []),
+      testCase("rfc", "pass", [], [requirement("rfc/network/sip.syntax", "pass", [10])]),
+    ];
+    expect(layOutLadder(flow({ cases })).rungs[0].verdict).toBeUndefined();
+  });
+
   it("shows a failure that the baseline lists as known", () => {
     const known = requirement("A/1/x", "fail", [10], { known: true });
     const cases = [testCase("A", "fail", [step("A/1", "ue", "INVITE", 0, "fail")], [known])];
