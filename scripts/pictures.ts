@@ -1,6 +1,7 @@
 /** Makes the pictures in docs/images from the bundled drive test: `npx tsx scripts/pictures.ts [CHROMIUM]`. */
 
-import { mkdirSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { mkdirSync, readdirSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import type { Browser } from "playwright-core";
 import { VirtualTerminal } from "../bench/virtual-terminal.js";
@@ -42,7 +43,7 @@ async function drawTerminal(browser: Browser, report: Report): Promise<void> {
   process.env.FORCE_COLOR = "1";
   delete process.env.NO_COLOR;
   const { runTui } = await import("../src/report/tui/index.js");
-  const terminal = new VirtualTerminal(100, Math.min(24, report.flows.length + 10));
+  const terminal = new VirtualTerminal(100, Math.min(24, report.flows.length + 9));
   const running = runTui(async () => report, terminal);
   const page = await browser.newPage();
   const shoot = async (name: string): Promise<void> => {
@@ -53,17 +54,17 @@ async function drawTerminal(browser: Browser, report: Report): Promise<void> {
   };
 
   await terminal.waitFor("Outcome");
-  await terminal.press("n", "q");
+  await terminal.press("G");
   await shoot("tui-flows");
   terminal.resize(144, 32);
-  await terminal.press("\r");
+  await terminal.press("g", "n");
   await shoot("tui-ladder");
   await terminal.press("\x03");
   await running;
 }
 
 async function drawHtml(browser: Browser, report: Report): Promise<void> {
-  const page = await browser.newPage({ viewport: { width: 1240, height: 860 } });
+  const page = await browser.newPage({ viewport: { width: 1240, height: 880 } });
   await page.setContent([...renderHtml(report, { color: false, verbose: false, width: undefined })].join(""));
   await page.screenshot({ path: `${FOLDER}/html-summary.png` });
   await page
@@ -84,3 +85,8 @@ try {
 } finally {
   await browser.close();
 }
+
+const pngquant = findProgram("pngquant");
+const shrinking = ["--force", "--ext=.png", "--nofs", "--strip", "128"];
+if (pngquant) execFileSync(pngquant, [...shrinking, ...readdirSync(FOLDER)], { cwd: FOLDER });
+else console.error("pngquant is not installed, so the pictures are larger than they need be");

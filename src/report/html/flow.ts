@@ -80,7 +80,7 @@ function caseBlock(result: CaseReport, { unplaced }: Ladder, { flow, anchors, li
     <h4>${badge(caseKind(result))} ${result.id} ${result.title} <span class="quiet">${formatCounts(result.counts)}</span></h4>
     ${result.closest && html`<p class="quiet">Note: ${CLOSEST_CAVEAT}.</p>`}
     ${problems}
-    ${requirementList(`${plural(others.length, "requirement")} without a message`, others)}
+    ${requirementList(plural(others.length, "other requirement"), others)}
   </div>`;
 }
 

@@ -60,7 +60,7 @@ td { border-top: 1px solid var(--line); }
 .block td { overflow-wrap: break-word; }
 #flows td:is(:nth-child(1), :nth-child(2), :nth-child(3)) { white-space: nowrap; }
 #flows td:is(:nth-child(4), :nth-child(5)) { max-width: 260px; }
-#flows td:last-child { min-width: 200px; }
+#flows td:nth-last-child(-n + 2) { min-width: 190px; }
 #flows :is(td, th):first-child { padding-left: 10px; }
 #flows .has-problem td:first-child { box-shadow: inset 3px 0 var(--tone); font-weight: 700; }
 .js #flows tbody tr:hover, #flows tr:target { background: var(--hover); cursor: pointer; }
@@ -125,7 +125,7 @@ const PRINT = `
   .tiles dd { font-size: 15px; }
   .block { overflow: visible; }
   #flows td { padding-right: 6px; overflow-wrap: anywhere; }
-  #flows td:last-child { min-width: 0; }
+  #flows td:nth-last-child(-n + 2) { min-width: 0; }
   #flows td:nth-child(4) { min-width: 120px; } #flows td:nth-child(5) { min-width: 96px; }
   h4, .filter .quiet { font-size: 11px; }
   .exchange { display: block; }

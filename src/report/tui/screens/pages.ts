@@ -87,7 +87,7 @@ export function detailsPage({ flow, unplaced }: OpenFlow): Page {
     ...section("Media", media.length > 0 ? tableLines([MEDIA_COLUMNS.map(([title]) => title), ...streams]) : []),
     ...flow.cases.flatMap((result) => caseLines(result, flow, width)),
     ...section(
-      "Requirements without a message",
+      "Other requirements",
       others.flatMap((requirement) => requirementLines(requirement, width)),
     ),
   ]);
