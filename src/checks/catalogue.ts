@@ -3,9 +3,9 @@
 import type { Side } from "../correlate/flow.js";
 import { CASES } from "./cases/index.js";
 import type { Case, Step, Sweep } from "./engine/case.js";
-import { allRows, type Row, rowsOf } from "./engine/rows.js";
+import { type Requirement, tableOf } from "./engine/rows.js";
 
-export type RequirementDescription = Pick<Row, "id" | "expected" | "source" | "worst" | "needs">;
+export type RequirementDescription = Omit<Requirement, "step">;
 
 export interface StepDescription {
   /** `case/step`. An included step has the id of the case that defines it. */
@@ -54,14 +54,14 @@ function summarize({ id, title, source, recognisedWhen, notCovered }: Case): Cas
 }
 
 function describeStep(procedure: Case, step: Step | Sweep): StepDescription {
-  const { sent, rows } = rowsOf(procedure, step);
+  const { sent, rows } = tableOf(procedure, step);
   const hasSent = step.kind === "step" && !step.isConduct;
   return {
     id: `${procedure.id}/${step.id}`,
     sender: step.sender,
     message: step.kind === "step" ? step.expectation.label : "every message",
     optional: step.kind === "step" && step.optional === true,
-    requirements: [...(hasSent ? [sent] : []), ...allRows(rows)].map(({ id, expected, source, worst, needs }) => ({
+    requirements: [...(hasSent ? [sent] : []), ...rows].map(({ id, expected, source, worst, needs }) => ({
       id,
       expected,
       source,

@@ -3,7 +3,7 @@
 import type { Side } from "../correlate/flow.js";
 import type { Moment, RtpCounters, Usage } from "../correlate/media/types.js";
 import { parseCount } from "../sip/fields.js";
-import { parseParameters } from "../sip/parameters.js";
+import { Parameters } from "../sip/parameters.js";
 import type { Agreement } from "./agreements.js";
 import type { Story } from "./story.js";
 import { who } from "./wording.js";
@@ -50,7 +50,7 @@ export function closingStatistics({ messages }: Story, side: Side): Statistics |
   for (const { sip, sender, frame } of messages) {
     const value = sip.cseq?.method === "BYE" && sender === side && (sip.value("p-rtp-stat") ?? sip.value("x-rtp-stat"));
     if (!value) continue;
-    const counts = parseParameters(value.replaceAll(",", ";"));
+    const counts = new Parameters(value.replaceAll(",", ";"));
     const [sent, received, lost] = ["ps", "pr", "pl"].map((name) => parseCount(counts.get(name)));
     return { frame, sent, received, lost };
   }

@@ -4,6 +4,7 @@ import type { Flow, Message, Side } from "../correlate/flow.js";
 import type { FlowMedia, RtpCounters } from "../correlate/media/types.js";
 import { isSuccess } from "../correlate/queries.js";
 import { formatHostPort } from "../sip/host.js";
+import { kept } from "../sip/text.js";
 import { lastPacket, SIDES } from "./audio.js";
 import { cancelledCall, terminatedCall } from "./causes/cancel.js";
 import type { Ending } from "./causes/ending.js";
@@ -18,7 +19,7 @@ import { payloadFindings } from "./findings/payloads.js";
 import { signallingFindings } from "./findings/signalling.js";
 import { type Story, tellStory } from "./story.js";
 import { timelineOf } from "./timeline.js";
-import { framesOf, kept, microseconds, phrase, sideOf } from "./wording.js";
+import { framesOf, microseconds, phrase, sideOf } from "./wording.js";
 
 const FINDERS = [signallingFindings, amrOfferFindings, payloadFindings, continuityFindings, lossFindings];
 

@@ -4,12 +4,13 @@ import type { Message } from "../correlate/flow.js";
 import type { Moment } from "../correlate/media/types.js";
 import { parseParameterized, splitList, unquote } from "../sip/parameters.js";
 import type { Codec } from "../sip/sdp.js";
+import { kept } from "../sip/text.js";
 import { type Agreement, isOpen, isTwoWay, streamOf } from "./agreements.js";
 import { audioName, SIDES, sentUnder } from "./audio.js";
 import type { TimelineEvent } from "./diagnosis.js";
 import { explanation, readReasons } from "./reasons.js";
 import type { Story } from "./story.js";
-import { clipped, kept, microseconds, phrase, who } from "./wording.js";
+import { clipped, microseconds, phrase, who } from "./wording.js";
 
 /** What a circuit-switched leg can carry. */
 const CIRCUIT_CODECS = new Set(["AMR", "AMR-WB", "PCMA", "PCMU", "GSM", "GSM-EFR"]);
@@ -147,7 +148,7 @@ function whereabouts({ flow }: Story): { cell: string | null; moves: TimelineEve
   for (const message of flow.ue ? flow.messages : []) {
     const value = message.sender === "ue" && message.sip.isWhole && message.sip.value("p-access-network-info");
     if (!value || value === before?.value) continue;
-    const { token, parameters } = parseParameterized(splitList(value, ",")[0] ?? "");
+    const { token, parameters } = parseParameterized(splitList(value)[0] ?? "");
     const access = clipped(token).toUpperCase();
     const place = PLACES.map((name) => parameters.get(name)).find(Boolean);
     const cell = place && clipped(unquote(place));

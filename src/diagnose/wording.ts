@@ -2,7 +2,7 @@
 
 import type { Message, Side } from "../correlate/flow.js";
 import { methodOf } from "../correlate/queries.js";
-import { detached, readable } from "../sip/text.js";
+import { kept } from "../sip/text.js";
 import type { Cause, Observation } from "./diagnosis.js";
 import type { Story } from "./story.js";
 
@@ -57,11 +57,6 @@ export function counted(count: number, noun: string): string {
 /** Keeps a sender's own words from swamping a sentence. */
 export function clipped(text: string): string {
   return text.length > MAX_QUOTE ? `${text.slice(0, MAX_QUOTE).replace(/[\xc0-\xff][\x80-\xbf]*$/, "")}...` : text;
-}
-
-/** The one way out for text, which may hold pieces of messages. */
-export function kept(text: string): string {
-  return detached(readable(text));
 }
 
 export function phrase(text: string): string {

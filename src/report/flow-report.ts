@@ -4,7 +4,7 @@ import type { CaseResult } from "../checks/results.js";
 import type { Flow, Message } from "../correlate/flow.js";
 import type { Diagnosis } from "../diagnose/diagnosis.js";
 import { formatHostPort, ipVersion } from "../sip/host.js";
-import { detached, readable } from "../sip/text.js";
+import { kept, readable } from "../sip/text.js";
 import { subscriberOf } from "../sip/uri.js";
 import type { FlowReport, MessageReport } from "./model.js";
 
@@ -78,8 +78,4 @@ function displayFilter({ messages, ue, witness }: Flow): string {
   const byCallId = terms.length > 1 ? `(${terms.join(" || ")})` : terms.join("");
   const version = ue && witness.sockets ? ipVersion(ue.address) : undefined;
   return version ? `${byCallId} && ${version === 4 ? "ip" : "ipv6"}.addr == ${ue?.address}` : byCallId;
-}
-
-function kept(text: string): string {
-  return detached(readable(text));
 }

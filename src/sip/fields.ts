@@ -1,7 +1,11 @@
 /** The structured header values: name-addr, Via, CSeq and RAck. */
 
 import { parseHostPort } from "./host.js";
-import { NO_PARAMETERS, type Parameters, parseParameters, trimmedSlice, unquote } from "./parameters.js";
+import { isBlank, NO_PARAMETERS, Parameters, trimmedSlice, unquote } from "./parameters.js";
+import { common, recent } from "./recent.js";
+import { interned } from "./text.js";
+
+const ZERO = 0x30;
 
 /** One value of From, To, Contact, Route and their kin (RFC 3261 20.10). */
 export interface NameAddress {
@@ -13,7 +17,9 @@ export interface NameAddress {
   readonly wellFormed: boolean;
 }
 
-export function parseNameAddress(value: string): NameAddress {
+export const parseNameAddress = recent(readNameAddress);
+
+function readNameAddress(value: string): NameAddress {
   const nameEnd = value.startsWith('"') ? closingQuote(value) : 0;
   const open = value.indexOf("<", nameEnd);
   const semicolon = value.indexOf(";", nameEnd);
@@ -42,7 +48,7 @@ function closingQuote(value: string): number {
 }
 
 function parametersFrom(value: string, semicolon: number): Parameters {
-  return semicolon < 0 ? NO_PARAMETERS : parseParameters(value.slice(semicolon + 1));
+  return semicolon < 0 ? NO_PARAMETERS : new Parameters(value, semicolon + 1);
 }
 
 /** RFC 3261 20.42. */
@@ -54,19 +60,23 @@ export interface Via {
   readonly parameters: Parameters;
 }
 
-const VIA = /^([^\s/]+)[ \t]*\/[ \t]*([^\s/]+)[ \t]*\/[ \t]*([^\s/]+)[ \t]+([^;\s][^;]*)/;
+const VIA_HOP = /^([^\s/]+)[ \t]*\/[ \t]*([^\s/]+)[ \t]*\/[ \t]*([^\s/]+)[ \t]+(\S.*)$/;
 
-export function parseVia(value: string): Via | undefined {
-  const match = VIA.exec(value);
+/** What stands before the parameters, which is the same in all of a sender's requests. */
+const parseHop = common((text): Omit<Via, "parameters"> | undefined => {
+  const match = VIA_HOP.exec(text);
   const sentBy = match?.[4] && parseHostPort(match[4].trimEnd());
   if (!match || !sentBy) return undefined;
-  return {
-    protocol: `${match[1]}/${match[2]}/${match[3]}`.toUpperCase(),
-    host: sentBy.host,
-    port: sentBy.port,
-    parameters: parseParameters(value.slice(match[0].length + 1)),
-  };
-}
+  return { protocol: interned(`${match[1]}/${match[2]}/${match[3]}`.toUpperCase()), ...sentBy };
+});
+
+export const parseVia = recent((value): Via | undefined => {
+  const semicolon = value.indexOf(";");
+  const hop = parseHop(semicolon < 0 ? value : value.slice(0, semicolon));
+  return (
+    hop && { protocol: hop.protocol, host: hop.host, port: hop.port, parameters: parametersFrom(value, semicolon) }
+  );
+});
 
 /** RFC 3261 20.16. */
 export interface CSeq {
@@ -75,9 +85,18 @@ export interface CSeq {
 }
 
 export function parseCSeq(value: string): CSeq | undefined {
-  const match = /^(\d+)[ \t]+(\S+)$/.exec(value);
-  return match?.[2] ? { number: Number(match[1]), method: match[2] } : undefined;
+  let end = 0;
+  let number = 0;
+  for (let digit = value.charCodeAt(0) - ZERO; digit >= 0 && digit <= 9; digit = value.charCodeAt(++end) - ZERO) {
+    number = number * 10 + digit;
+  }
+  const method =
+    end > 0 && isBlank(value.charCodeAt(end)) ? methodToken(trimmedSlice(value, end, value.length)) : undefined;
+  return method === undefined ? undefined : { number, method };
 }
+
+/** The one string for a method, so that methods compare by identity. Undefined if `text` is not one word. */
+export const methodToken = common((text) => (/^\S+$/.test(text) ? interned(text) : undefined));
 
 /** RFC 3262 7.2. */
 export interface RAck extends CSeq {

@@ -1,5 +1,8 @@
 /** Header names in the one spelling under which they are looked up: long and lower case. */
 
+import { common } from "./recent.js";
+import { interned } from "./text.js";
+
 /** The IANA registry of SIP header fields. */
 const COMPACT_FORMS: Readonly<Record<string, string>> = {
   a: "accept-contact",
@@ -24,22 +27,10 @@ const COMPACT_FORMS: Readonly<Record<string, string>> = {
 };
 
 const TOKEN = /^[A-Za-z0-9.!%*_+`'~-]+$/;
-const SPELLINGS_KEPT = 2048;
-const spellings = new Map<string, string>();
 
 /** Undefined if `name` is not a token. */
-export function canonicalHeaderName(name: string): string | undefined {
-  const known = spellings.get(name);
-  if (known !== undefined) return known;
+export const canonicalHeaderName = common((name) => {
   if (!TOKEN.test(name)) return undefined;
   const lower = name.toLowerCase();
-  const canonical = (lower.length === 1 && COMPACT_FORMS[lower]) || interned(lower);
-  if (spellings.size >= SPELLINGS_KEPT) spellings.clear();
-  spellings.set(interned(name), canonical);
-  return canonical;
-}
-
-/** A property key is interned: it compares with a literal by identity, and keeps no larger string alive. */
-function interned(text: string): string {
-  return Object.keys({ [text]: 0 })[0] ?? text;
-}
+  return (lower.length === 1 && COMPACT_FORMS[lower]) || interned(lower);
+});

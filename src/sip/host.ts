@@ -1,23 +1,17 @@
 /** Hosts as SIP and SDP write them, brought to one spelling so that they compare with packet addresses. */
 
+import { common } from "./recent.js";
+
 const IPV4 = /^(?:(?:25[0-5]|2[0-4]\d|1?\d?\d)\.){3}(?:25[0-5]|2[0-4]\d|1?\d?\d)$/;
 const IPV6_GROUP = /^[0-9a-f]{1,4}$/;
 
-const SPELLINGS_KEPT = 4096;
-const spellings = new Map<string, string>();
-
 /** Lower case, no brackets, and IPv6 in the form of RFC 5952. */
-export function canonicalHost(host: string): string {
+export const canonicalHost = common((host) => {
   if (!host.includes(":")) return host.toLowerCase();
-  const known = spellings.get(host);
-  if (known !== undefined) return known;
   const bare = host.replace(/^\[|(%[^\]]*)?\]?$/g, "").toLowerCase();
   const groups = ipv6Groups(bare);
-  const canonical = groups ? formatIpv6(groups) : bare;
-  if (spellings.size >= SPELLINGS_KEPT) spellings.clear();
-  spellings.set(host, canonical);
-  return canonical;
-}
+  return groups ? formatIpv6(groups) : bare;
+});
 
 /** 4 or 6 for a canonical host that is an IP address; undefined for a name. */
 export function ipVersion(host: string): 4 | 6 | undefined {
@@ -66,7 +60,9 @@ export interface HostPort {
   readonly port: number | undefined;
 }
 
-export function parseHostPort(text: string): HostPort | undefined {
+export const parseHostPort = common(readHostPort);
+
+function readHostPort(text: string): HostPort | undefined {
   const match = /^(\[[^\]\s]+\]|[^\s:[\]<>@]+)(?:[ \t]*:[ \t]*(\d{1,5}))?$/.exec(text);
   if (!match?.[1]) return undefined;
   return { host: canonicalHost(match[1]), port: match[2] === undefined ? undefined : Number(match[2]) };

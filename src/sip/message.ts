@@ -1,6 +1,7 @@
 import { type BodyPart, bodyParts } from "./body.js";
 import { type CSeq, type NameAddress, parseCSeq, parseNameAddress, parseVia, type Via } from "./fields.js";
 import { parseParameterized, splitList } from "./parameters.js";
+import { common } from "./recent.js";
 import { parseSdp, type Sdp } from "./sdp.js";
 
 /** Every `line` in this folder counts the message's own lines, the start line being 0. */
@@ -31,7 +32,6 @@ export interface Evidence {
 }
 
 export interface StartLine {
-  readonly text: string;
   readonly version: string;
   readonly method: string | undefined;
   readonly requestUri: string;
@@ -96,16 +96,23 @@ export class SipMessage {
     let items: string[] | undefined;
     for (const header of this.headers) {
       if (header.name !== name) continue;
-      const more = splitList(header.value, ",");
+      const more = splitList(header.value);
       if (items) for (const item of more) items.push(item);
       else items = more;
     }
     return items ?? NONE;
   }
 
+  /** The first item of a comma-separated header. */
+  private first(name: string): string | undefined {
+    const value = this.value(name);
+    return value?.includes(",") ? splitList(value)[0] : value || undefined;
+  }
+
   /** Whether a list such as Supported or Require holds `token`, which is given in lower case. */
   lists(name: string, token: string): boolean {
-    return this.list(name).some((item) => item.length === token.length && item.toLowerCase() === token);
+    for (const header of this.headers) if (header.name === name && tokensOf(header.value).includes(token)) return true;
+    return false;
   }
 
   get from(): NameAddress | undefined {
@@ -128,13 +135,13 @@ export class SipMessage {
 
   /** The first Contact. */
   get contact(): NameAddress | undefined {
-    if (this.parsedContact === null) this.parsedContact = optionalAddress(this.list("contact")[0]);
+    if (this.parsedContact === null) this.parsedContact = optionalAddress(this.first("contact"));
     return this.parsedContact;
   }
 
   /** The top Via. */
   get via(): Via | undefined {
-    if (this.parsedVia === null) this.parsedVia = parseVia(splitList(this.value("via") ?? "", ",")[0] ?? "");
+    if (this.parsedVia === null) this.parsedVia = parseVia(this.first("via") ?? "");
     return this.parsedVia;
   }
 
@@ -156,8 +163,8 @@ export class SipMessage {
   /** The session description, also under a missing or wrong Content-Type: that is a defect of its own. */
   get sdp(): Sdp | undefined {
     if (this.parsedSdp === null) {
-      const part = this.parts.find(({ mediaType, text }) => mediaType === "application/sdp" || text.startsWith("v="));
-      this.parsedSdp = part?.text.trim() ? parseSdp(part.text, part.line, this.evidence.cut) : undefined;
+      const part = this.body === "" ? undefined : this.parts.find(isSdp);
+      this.parsedSdp = part && parseSdp(part.text, part.line, this.evidence.cut);
     }
     return this.parsedSdp;
   }
@@ -166,11 +173,12 @@ export class SipMessage {
   get label(): string {
     return this.method ?? `${this.status} ${this.startLine.reasonPhrase}`.trimEnd();
   }
+}
 
-  /** One line of the message, without its line end. */
-  lineText(line: number): string {
-    return this.text.split("\n", line + 1)[line]?.replace(/\r$/, "") ?? "";
-  }
+const tokensOf = common((value) => splitList(value.toLowerCase()));
+
+function isSdp({ mediaType, text }: BodyPart): boolean {
+  return text.startsWith("v=") || (mediaType === "application/sdp" && text.trim() !== "");
 }
 
 function optionalAddress(value: string | undefined): NameAddress | undefined {

@@ -1,52 +1,94 @@
 /** Lists and `name=value` parameters, the two shapes that most header values are made of (RFC 3261 7.3.1). */
 
-/** Names are lower case. A parameter without a value maps to "". Quotes are kept. */
-export type Parameters = ReadonlyMap<string, string>;
-
-export const NO_PARAMETERS: Parameters = new Map();
-
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
 const LESS_THAN = 0x3c;
 const GREATER_THAN = 0x3e;
+const COMMA = 0x2c;
+const SEMICOLON = 0x3b;
+const EQUALS = 0x3d;
+/** Far above any real header. It keeps the comparison of two values from growing with the square of their length. */
+const MOST_PARAMETERS = 256;
 
-/** Splits at `separator`, except inside quotes and angle brackets. Items are trimmed; empty ones are dropped. */
-export function splitList(text: string, separator: "," | ";"): string[] {
-  if (!text.includes(separator)) return text === "" ? [] : [text];
-  const code = separator.charCodeAt(0);
-  const items: string[] = [];
-  let start = 0;
-  let quoted = false;
+/** Where the item that starts at `start` ends: at the next `separator` outside quotes and angle brackets. */
+function itemEnd(text: string, start: number, separator: number): number {
   let bracketed = false;
-  for (let i = 0; i < text.length; i++) {
+  for (let i = start; i < text.length; i++) {
     const char = text.charCodeAt(i);
-    if (quoted) {
-      if (char === BACKSLASH) i++;
-      else if (char === QUOTE) quoted = false;
-    } else if (char === QUOTE) quoted = true;
-    else if (char === LESS_THAN) bracketed = true;
+    if (char === separator) {
+      if (!bracketed) return i;
+    } else if (char === LESS_THAN) bracketed = true;
     else if (char === GREATER_THAN) bracketed = false;
-    else if (char === code && !bracketed) {
-      const item = trimmedSlice(text, start, i);
-      if (item !== "") items.push(item);
-      start = i + 1;
+    else if (char === QUOTE) {
+      for (i++; i < text.length && text.charCodeAt(i) !== QUOTE; i++) if (text.charCodeAt(i) === BACKSLASH) i++;
     }
   }
-  const last = trimmedSlice(text, start, text.length);
-  if (last !== "") items.push(last);
+  return text.length;
+}
+
+/** The items of a comma-separated value, trimmed. Empty ones are dropped. */
+export function splitList(text: string): string[] {
+  if (!text.includes(",")) return text === "" ? [] : [text];
+  const items: string[] = [];
+  for (let start = 0; start < text.length; ) {
+    const end = itemEnd(text, start, COMMA);
+    const item = trimmedSlice(text, start, end);
+    if (item !== "") items.push(item);
+    start = end + 1;
+  }
   return items;
 }
 
-export function parseParameters(text: string, separator: "," | ";" = ";"): Parameters {
-  if (text === "") return NO_PARAMETERS;
-  const parameters = new Map<string, string>();
-  for (const item of splitList(text, separator)) {
-    const equals = item.indexOf("=");
-    const name = trimmedSlice(item, 0, equals < 0 ? item.length : equals).toLowerCase();
-    if (!parameters.has(name)) parameters.set(name, equals < 0 ? "" : trimmedSlice(item, equals + 1, item.length));
-  }
-  return parameters;
+interface Parameter {
+  readonly name: string;
+  readonly value: string;
 }
+
+/** Names are lower case. A parameter without a value has "". Quotes are kept. Parsed when first asked. */
+export class Parameters implements Iterable<[name: string, value: string]> {
+  private parsed: readonly Parameter[] | undefined = undefined;
+
+  constructor(
+    private readonly text: string,
+    private readonly start = 0,
+    private readonly separator = SEMICOLON,
+  ) {}
+
+  get size(): number {
+    return this.all().length;
+  }
+
+  get(name: string): string | undefined {
+    for (const parameter of this.all()) if (parameter.name === name) return parameter.value;
+    return undefined;
+  }
+
+  has(name: string): boolean {
+    return this.get(name) !== undefined;
+  }
+
+  *[Symbol.iterator](): Iterator<[string, string]> {
+    for (const { name, value } of this.all()) yield [name, value];
+  }
+
+  private all(): readonly Parameter[] {
+    if (this.parsed) return this.parsed;
+    const { text } = this;
+    const parsed: Parameter[] = [];
+    for (let start = this.start; start < text.length && parsed.length < MOST_PARAMETERS; ) {
+      const end = itemEnd(text, start, this.separator);
+      let equals = start;
+      while (equals < end && text.charCodeAt(equals) !== EQUALS) equals++;
+      const name = trimmedSlice(text, start, equals).toLowerCase();
+      if (name !== "") parsed.push({ name, value: equals < end ? trimmedSlice(text, equals + 1, end) : "" });
+      start = end + 1;
+    }
+    this.parsed = parsed;
+    return parsed;
+  }
+}
+
+export const NO_PARAMETERS = new Parameters("");
 
 /** A leading token with its parameters, as in Reason, Content-Type, Event and Security-Server. */
 export interface ParameterizedValue {
@@ -60,7 +102,7 @@ export function parseParameterized(value: string): ParameterizedValue {
   if (semicolon < 0) return { token: value.toLowerCase(), parameters: NO_PARAMETERS };
   return {
     token: trimmedSlice(value, 0, semicolon).toLowerCase(),
-    parameters: parseParameters(value.slice(semicolon + 1)),
+    parameters: new Parameters(value, semicolon + 1),
   };
 }
 
@@ -70,7 +112,7 @@ export function parseCredentials(value: string): ParameterizedValue {
   if (space < 0) return { token: value.toLowerCase(), parameters: NO_PARAMETERS };
   return {
     token: value.slice(0, space).toLowerCase(),
-    parameters: parseParameters(value.slice(space + 1).trim(), ","),
+    parameters: new Parameters(value, space + 1, COMMA),
   };
 }
 

@@ -1,16 +1,22 @@
+import { methodToken } from "./fields.js";
 import { canonicalHeaderName } from "./header-names.js";
 import { type Evidence, type Header, type Problem, SipMessage, type StartLine } from "./message.js";
 import { isBlank, trimmedSlice } from "./parameters.js";
+import { common } from "./recent.js";
 
 const CR = 0x0d;
+const COLON = 0x3a;
+const AS_SENT: Evidence = {};
+const NO_PROBLEMS: readonly Problem[] = [];
 const STATUS_LINE = /^(SIP\/\d+\.\d+)[ \t]+(\d+)(?:[ \t]+(.*))?$/is;
+const USUAL_REQUEST_LINE = /^(\S+) (\S+) SIP\/2\.0$/;
 const REQUEST_LINE = /^(\S+)[ \t]+(\S.*?)(?:[ \t](SIP\/\S*)[ \t]*)?$/is;
 
 /**
  * Reads one message and never refuses it: what is wrong goes into `problems`.
  * `text` holds one character per byte (latin1), so that lengths are byte counts.
  */
-export function parseSip(text: string, evidence: Evidence = {}): SipMessage {
+export function parseSip(text: string, evidence: Evidence = AS_SENT): SipMessage {
   const headers: Header[] = [];
   const problems: Problem[] = [];
   let startLine = "";
@@ -41,8 +47,9 @@ export function parseSip(text: string, evidence: Evidence = {}): SipMessage {
   if (bodyStart < 0 && !evidence.cut && !evidence.summary) {
     problems.push({ code: "no-blank-line", message: "no empty line ends the headers", line: Math.max(line - 1, 0) });
   }
-  const start = parseStartLine(startLine, problems);
-  return new SipMessage(text, start, headers, bodyStart, line, problems, evidence);
+  const start = parseStartLine(startLine);
+  if (start.problem) problems.push(start.problem);
+  return new SipMessage(text, start, headers, bodyStart, line, problems.length > 0 ? problems : NO_PROBLEMS, evidence);
 }
 
 function readHeaderLine(text: string, start: number, end: number, line: number, headers: Header[]): boolean {
@@ -55,25 +62,47 @@ function readHeaderLine(text: string, start: number, end: number, line: number, 
     return true;
   }
   let colon = start;
-  while (colon < end && text.charCodeAt(colon) !== 0x3a) colon++;
+  while (colon < end && text.charCodeAt(colon) !== COLON) colon++;
   const name = colon < end ? canonicalHeaderName(trimmedSlice(text, start, colon)) : undefined;
   if (name === undefined) return false;
   headers.push({ name, value: trimmedSlice(text, colon + 1, end), line });
   return true;
 }
 
-function parseStartLine(text: string, problems: Problem[]): StartLine {
-  const response = STATUS_LINE.exec(text);
-  if (response) {
-    const [, version = "", status = "", reasonPhrase = ""] = response;
-    if (!/^[1-6]\d\d$/.test(status)) {
-      problems.push({ code: "start-line", message: "the status code is not from 100 to 699", line: 0 });
-    }
-    return { text, version, method: undefined, requestUri: "", status: Number(status), reasonPhrase };
-  }
-  const [, method = text, requestUri = "", version = ""] = REQUEST_LINE.exec(text) ?? [];
-  if (version === "" || /[ \t]/.test(requestUri)) {
-    problems.push({ code: "start-line", message: "the request line is not method, URI and version", line: 0 });
-  }
-  return { text, version, method, requestUri: requestUri.trimEnd(), status: 0, reasonPhrase: "" };
+type ParsedStartLine = StartLine & { readonly problem: Problem | undefined };
+
+function parseStartLine(text: string): ParsedStartLine {
+  return (text.startsWith("SIP/") ? commonStatusLine(text) : parseStatusLine(text)) ?? parseRequestLine(text);
+}
+
+const commonStatusLine = common(parseStatusLine);
+
+function parseStatusLine(text: string): ParsedStartLine | undefined {
+  const match = STATUS_LINE.exec(text);
+  if (!match) return undefined;
+  const [, version = "", status = "", reasonPhrase = ""] = match;
+  const problem = /^[1-6]\d\d$/.test(status) ? undefined : startLineProblem("the status code is not from 100 to 699");
+  return { version, method: undefined, requestUri: "", status: Number(status), reasonPhrase, problem };
+}
+
+function parseRequestLine(text: string): ParsedStartLine {
+  const usual = USUAL_REQUEST_LINE.exec(text);
+  const match = usual ?? REQUEST_LINE.exec(text);
+  const method = match?.[1] ?? text;
+  const requestUri = match?.[2] ?? "";
+  const version = usual ? "SIP/2.0" : (match?.[3] ?? "");
+  const isWellFormed = usual || (version !== "" && !/[ \t]/.test(requestUri));
+  const problem = isWellFormed ? undefined : startLineProblem("the request line is not method, URI and version");
+  return {
+    version,
+    method: methodToken(method) ?? method,
+    requestUri: requestUri.trimEnd(),
+    status: 0,
+    reasonPhrase: "",
+    problem,
+  };
+}
+
+function startLineProblem(message: string): Problem {
+  return { code: "start-line", message, line: 0 };
 }

@@ -5,6 +5,8 @@
 
 import grammar from "sdp-transform/lib/grammar.js";
 import { canonicalHost } from "./host.js";
+import { common, recent } from "./recent.js";
+import { interned } from "./text.js";
 
 function pattern(type: string, name?: string): RegExp {
   const entry = grammar[type]?.find((candidate) => name === undefined || (candidate.name ?? candidate.push) === name);
@@ -36,15 +38,22 @@ export interface Origin extends Connection {
 }
 
 export function parseOrigin(value: string): Origin | undefined {
-  const [, username, sessionId, version, netType, ipVersion, address] = ORIGIN.exec(value) ?? [];
-  if (!username || !sessionId || !version || !netType || !ipVersion || !address) return undefined;
-  return { username, sessionId, sessionVersion: BigInt(version), netType, ipVersion, address: canonicalHost(address) };
+  const match = ORIGIN.exec(value);
+  if (!match?.[1] || !match[2] || !match[3] || !match[4] || !match[5] || !match[6]) return undefined;
+  return {
+    username: match[1],
+    sessionId: match[2],
+    sessionVersion: BigInt(match[3]),
+    netType: match[4],
+    ipVersion: match[5],
+    address: canonicalHost(match[6]),
+  };
 }
 
-export function parseConnection(value: string): Connection | undefined {
-  const [, ipVersion, address] = CONNECTION.exec(value) ?? [];
-  return ipVersion && address ? { ipVersion, address: canonicalHost(address) } : undefined;
-}
+export const parseConnection = recent((value): Connection | undefined => {
+  const match = CONNECTION.exec(value);
+  return match?.[1] && match[2] ? { ipVersion: match[1], address: canonicalHost(match[2]) } : undefined;
+});
 
 export function parseTiming(value: string): { start: string; stop: string } | undefined {
   const [, start, stop] = TIMING.exec(value) ?? [];
@@ -62,14 +71,18 @@ export interface MediaField {
 }
 
 export function parseMediaField(value: string): MediaField {
-  const [, type = value.split(" ")[0] ?? "", port, protocol = "", formats] = MEDIA.exec(value) ?? [];
+  const match = MEDIA.exec(value);
   return {
-    type: type.toLowerCase(),
-    port: port === undefined ? undefined : Number(port),
-    protocol,
-    formats: formats ? formats.split(/ +/) : [],
+    type: mediaType(match?.[1] ?? value.split(" ")[0] ?? ""),
+    port: match ? Number(match[2]) : undefined,
+    protocol: match?.[3] ?? "",
+    formats: formatList(match?.[4] ?? ""),
   };
 }
+
+const mediaType = common((text) => interned(text.toLowerCase()));
+/** RTP has 128 payload types. */
+const formatList = common((text): readonly string[] => (text === "" ? [] : text.split(/ +/, 128)));
 
 export interface Rtpmap {
   readonly payloadType: string;
@@ -77,14 +90,24 @@ export interface Rtpmap {
   readonly name: string;
   readonly clockRate: number | undefined;
   readonly channels: string | undefined;
+  /** As `AMR-WB/16000`, in upper case. */
+  readonly encoding: string;
 }
 
 /** `value` is what follows `rtpmap:`. */
-export function parseRtpmap(value: string): Rtpmap | undefined {
-  const [, payloadType, name, rate, channels] = RTPMAP.exec(`rtpmap:${value.replace(/ {2,}/, " ")}`) ?? [];
-  if (!payloadType || !name) return undefined;
-  return { payloadType, name: name.toUpperCase(), clockRate: rate ? Number(rate) : undefined, channels };
-}
+export const parseRtpmap = common((value): Rtpmap | undefined => {
+  const [, payloadType, given, rate, channels] = RTPMAP.exec(`rtpmap:${value.replace(/ {2,}/, " ")}`) ?? [];
+  if (!payloadType || !given) return undefined;
+  const name = interned(given.toUpperCase());
+  const clockRate = rate ? Number(rate) : undefined;
+  return {
+    payloadType,
+    name,
+    clockRate,
+    channels,
+    encoding: clockRate === undefined ? name : interned(`${name}/${clockRate}`),
+  };
+});
 
 /** The value of `a=curr`, `a=des` or `a=conf` (RFC 3312 5). */
 export interface QosStatus {
@@ -94,7 +117,8 @@ export interface QosStatus {
   readonly direction: string;
 }
 
-export function parseQosStatus(value: string): QosStatus | undefined {
-  const [, strength, statusType, direction] = QOS.exec(value.toLowerCase()) ?? [];
+export const parseQosStatus = common((value): QosStatus | undefined => {
+  const [, strength, statusType, direction] =
+    QOS.exec(value.toLowerCase())?.map((part) => part && interned(part)) ?? [];
   return statusType && direction ? { strength, statusType, direction } : undefined;
-}
+});

@@ -1,6 +1,7 @@
 /** A session description as numbered lines in sections (RFC 4566). Values are decoded when first asked for. */
 
-import { NO_PARAMETERS, type Parameters, parseParameters, trimmedSlice } from "./parameters.js";
+import { NO_PARAMETERS, Parameters, trimmedSlice } from "./parameters.js";
+import { common } from "./recent.js";
 import {
   type Connection,
   type MediaField,
@@ -13,6 +14,7 @@ import {
   type QosStatus,
   type Rtpmap,
 } from "./sdp-fields.js";
+import { interned } from "./text.js";
 
 export interface SdpLine {
   /** The letter before `=`; "" if the line has no such form. */
@@ -28,8 +30,6 @@ export interface SdpLine {
 export type Direction = "sendrecv" | "sendonly" | "recvonly" | "inactive";
 
 export interface Codec extends Rtpmap {
-  /** As `AMR-WB/16000`, in upper case. */
-  readonly encoding: string;
   /** Absent for a static payload type that the description leaves implicit. */
   readonly rtpmap: SdpLine | undefined;
   readonly fmtp: SdpLine | undefined;
@@ -88,6 +88,7 @@ export class MediaSection extends SdpSection implements MediaField {
   readonly protocol: string;
   readonly formats: readonly string[];
   private parsedCodecs: readonly Codec[] | undefined;
+  private parsedMainCodecs: readonly Codec[] | undefined;
   private parsedQos: readonly QosLine[] | undefined;
 
   constructor(
@@ -126,7 +127,8 @@ export class MediaSection extends SdpSection implements MediaField {
 
   /** The codecs that carry speech or pictures: no DTMF, comfort noise or redundancy. */
   get mainCodecs(): readonly Codec[] {
-    return this.codecs.filter((codec) => !AUXILIARY_CODECS.has(codec.name));
+    this.parsedMainCodecs ??= this.codecs.filter((codec) => !AUXILIARY_CODECS.has(codec.name));
+    return this.parsedMainCodecs;
   }
 
   /** The well-formed `qos` lines of RFC 3312. */
@@ -134,7 +136,7 @@ export class MediaSection extends SdpSection implements MediaField {
     if (!this.parsedQos) {
       const lines: QosLine[] = [];
       for (const source of this.lines) {
-        const status = isQosAttribute(source) ? parseQosStatus(source.value) : undefined;
+        const status = isStatusAttribute(source) ? parseQosStatus(source.value) : undefined;
         if (status) {
           lines.push({ strength: status.strength, statusType: status.statusType, direction: status.direction, source });
         }
@@ -145,38 +147,34 @@ export class MediaSection extends SdpSection implements MediaField {
   }
 
   qos(attribute: "curr" | "des" | "conf", statusType: "local" | "remote" | "e2e"): QosLine | undefined {
-    return this.qosLines.find((line) => line.source.name === attribute && line.statusType === statusType);
+    for (const line of this.qosLines) if (line.source.name === attribute && line.statusType === statusType) return line;
+    return undefined;
   }
 
   private readCodecs(): Codec[] {
-    const rtpmaps = new Map<string, SdpLine>();
-    const fmtps = new Map<string, SdpLine>();
-    for (const line of this.lines) {
-      const index = line.name === "rtpmap" ? rtpmaps : line.name === "fmtp" ? fmtps : undefined;
-      if (!index) continue;
-      const space = line.value.indexOf(" ");
-      const format = space < 0 ? line.value : line.value.slice(0, space);
-      if (!index.has(format)) index.set(format, line);
-    }
+    const rtpmaps = this.attributes("rtpmap");
+    const fmtps = this.attributes("fmtp");
     const codecs: Codec[] = [];
     for (const format of this.formats) {
-      const rtpmap = rtpmaps.get(format);
+      const rtpmap = lineFor(rtpmaps, format);
       const map = parseRtpmap(rtpmap?.value ?? `${format} ${STATIC_PAYLOAD_TYPES.get(format) ?? ""}`);
       if (!map) continue;
-      const fmtp = fmtps.get(format);
-      codecs.push({
-        payloadType: format,
-        name: map.name,
-        clockRate: map.clockRate,
-        channels: map.channels,
-        encoding: map.clockRate === undefined ? map.name : `${map.name}/${map.clockRate}`,
-        rtpmap,
-        fmtp,
-        parameters: fmtp ? parseParameters(fmtp.value.slice(format.length + 1)) : NO_PARAMETERS,
-      });
+      const fmtp = lineFor(fmtps, format);
+      const parameters = fmtp ? parametersOf(fmtp.value) : NO_PARAMETERS;
+      const { name, clockRate, channels, encoding } = map;
+      codecs.push({ payloadType: format, name, clockRate, channels, encoding, rtpmap, fmtp, parameters });
     }
     return codecs;
   }
+}
+
+function lineFor(lines: readonly SdpLine[], format: string): SdpLine | undefined {
+  for (const line of lines) {
+    const { value } = line;
+    if ((value.length === format.length || value.charAt(format.length) === " ") && value.startsWith(format))
+      return line;
+  }
+  return undefined;
 }
 
 export class Sdp {
@@ -210,7 +208,11 @@ export class Sdp {
 
   /** Any `qos` line counts, a malformed one too. */
   get hasPreconditions(): boolean {
-    return this.media.some((section) => section.lines.some(isQosAttribute));
+    return this.media.some(
+      (section) =>
+        section.qosLines.length > 0 ||
+        section.lines.some((line) => isStatusAttribute(line) && /^qos/i.test(line.value)),
+    );
   }
 }
 
@@ -239,18 +241,25 @@ export function parseSdp(text: string, firstLine = 0, cut = false): Sdp {
 }
 
 function readLine(text: string, line: number): SdpLine {
-  if (text.charAt(1) !== "=") return { type: "", name: "", value: text, text, line };
-  const type = text.charAt(0);
-  if (type !== "a" && type !== "b") return { type, name: "", value: trimmedSlice(text, 2, text.length), text, line };
-  const colon = text.indexOf(":");
-  const name = trimmedSlice(text, 2, colon < 0 ? text.length : colon);
-  return { type, name, value: colon < 0 ? "" : trimmedSlice(text, colon + 1, text.length), text, line };
+  const type = text.charAt(1) === "=" ? text.charAt(0) : "";
+  if (type !== "a" && type !== "b")
+    return { type, name: "", value: type ? trimmedSlice(text, 2, text.length) : text, text, line };
+  const named = splitNamed(text);
+  return { type, name: named.name, value: named.value, text: named.text, line };
 }
+
+const splitNamed = common((text) => {
+  const colon = text.indexOf(":");
+  const name = interned(trimmedSlice(text, 2, colon < 0 ? text.length : colon));
+  return { name, value: colon < 0 ? "" : interned(trimmedSlice(text, colon + 1, text.length)), text };
+});
+
+const parametersOf = common((fmtp) => (fmtp.includes(" ") ? new Parameters(fmtp, fmtp.indexOf(" ")) : NO_PARAMETERS));
 
 function isDirection(name: string): name is Direction {
   return name === "sendrecv" || name === "sendonly" || name === "recvonly" || name === "inactive";
 }
 
-function isQosAttribute({ type, name, value }: SdpLine): boolean {
-  return type === "a" && (name === "curr" || name === "des" || name === "conf") && /^qos/i.test(value);
+function isStatusAttribute({ type, name }: SdpLine): boolean {
+  return (name === "curr" || name === "des" || name === "conf") && type === "a";
 }

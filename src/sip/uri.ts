@@ -1,5 +1,6 @@
 import { parseHostPort } from "./host.js";
-import { NO_PARAMETERS, type Parameters, parseParameters } from "./parameters.js";
+import { NO_PARAMETERS, Parameters } from "./parameters.js";
+import { recent } from "./recent.js";
 
 /** A SIP (RFC 3261 19.1), tel (RFC 3966) or other URI. */
 export interface Uri {
@@ -15,7 +16,9 @@ export interface Uri {
 
 const SCHEME = /^[A-Za-z][A-Za-z0-9+.-]*:[^\s]+$/;
 
-export function parseUri(text: string): Uri | undefined {
+export const parseUri = recent(readUri);
+
+function readUri(text: string): Uri | undefined {
   if (!SCHEME.test(text)) return undefined;
   const colon = text.indexOf(":");
   const scheme = text.slice(0, colon).toLowerCase();
@@ -26,7 +29,7 @@ export function parseUri(text: string): Uri | undefined {
     user: text.slice(colon + 1, semicolon < 0 ? text.length : semicolon),
     host: "",
     port: undefined,
-    parameters: semicolon < 0 ? NO_PARAMETERS : parseParameters(text.slice(semicolon + 1)),
+    parameters: semicolon < 0 ? NO_PARAMETERS : new Parameters(text, semicolon + 1),
   };
 }
 
@@ -44,7 +47,7 @@ function parseSipUri(scheme: string, text: string, start: number): Uri | undefin
     user: at < 0 ? "" : text.slice(start, at),
     host: hostPort.host,
     port: hostPort.port,
-    parameters: hostEnd < end ? parseParameters(text.slice(hostEnd + 1, end)) : NO_PARAMETERS,
+    parameters: hostEnd < end ? new Parameters(text.slice(hostEnd + 1, end)) : NO_PARAMETERS,
   };
 }
 

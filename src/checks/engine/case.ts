@@ -47,7 +47,8 @@ export interface Step {
   readonly expectation: Expectation;
   /** A function says whether it is optional in this flow. */
   readonly optional: boolean | ((progress: Progress) => boolean);
-  readonly rules: readonly Rule[];
+  /** Put together when first needed: a run uses few of the cases. */
+  rules(): readonly Rule[];
   /** Where the step and its own rows come from, if not from the case's source. */
   readonly source: string | undefined;
   /** It has no message of its own. Its rules say how the UE behaves after that of an earlier step. */
@@ -66,7 +67,7 @@ export interface Sweep {
   readonly kind: "sweep";
   readonly id: string;
   readonly sender: Side;
-  readonly rules: readonly Rule[];
+  rules(): readonly Rule[];
 }
 
 export interface Case {
@@ -107,24 +108,26 @@ export interface UeStepOptions extends StepOptions {
 }
 
 export function ue(id: string, expectation: Expectation, options: UeStepOptions = {}): Step {
-  const exceptions = flatten(options.rules ?? []);
-  const dropped = new Set([...(options.waived ?? []), ...exceptions.map(({ name }) => name)]);
-  const defaults = flatten(options.base ?? []).filter(({ name }) => !dropped.has(name));
-  return step(id, "ue", expectation, [...defaults, ...exceptions], options);
+  const rules = (): Rule[] => {
+    const exceptions = flatten(options.rules ?? []);
+    const dropped = new Set([...(options.waived ?? []), ...exceptions.map(({ name }) => name)]);
+    return [...flatten(options.base ?? []).filter(({ name }) => !dropped.has(name)), ...exceptions];
+  };
+  return step(id, "ue", expectation, rules, options);
 }
 
 /** The `simulator` rows are judged only on request, and never fail. */
 export function network(id: string, expectation: Expectation, options: StepOptions & { simulator?: Rules } = {}): Step {
-  return step(id, "network", expectation, flatten(options.simulator ?? []), options);
+  return step(id, "network", expectation, () => flatten(options.simulator ?? []), options);
 }
 
 /** A step in which the UE sends nothing, such as a wait. Its rules are given the message of step `after`. */
 export function conduct(id: string, label: string, options: StepOptions & { after: string; rules: Rules }): Step {
   const expectation: Expectation = { label, seek: (progress) => progress.at(options.after) };
-  return { ...step(id, "ue", expectation, flatten(options.rules), options), isConduct: true };
+  return { ...step(id, "ue", expectation, () => flatten(options.rules), options), isConduct: true };
 }
 
-function step(id: string, sender: Side, expectation: Expectation, rules: Rule[], options: StepOptions): Step {
+function step(id: string, sender: Side, expectation: Expectation, rules: Step["rules"], options: StepOptions): Step {
   return { kind: "step", id, sender, expectation, rules, optional: options.optional ?? false, source: options.source };
 }
 
@@ -137,7 +140,7 @@ export function include(procedure: Case, options: { through?: string; anchor?: I
 }
 
 export function everyMessage(sender: Side, rules: Rules): Sweep {
-  return { kind: "sweep", id: sender, sender, rules: flatten(rules) };
+  return { kind: "sweep", id: sender, sender, rules: () => flatten(rules) };
 }
 
 export function notDue(reason: string): Absence {

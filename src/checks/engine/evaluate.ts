@@ -5,32 +5,40 @@ import { type Finding, inconclusive, skipped } from "./finding.js";
 import type { Row } from "./rows.js";
 import type { Context } from "./rule.js";
 
-export type Recorder = (row: Row, finding: Finding) => void;
+/** One finding for each row. */
+export function evaluate(rows: readonly Row[], context: Context): Finding[] {
+  const { sip } = context.message;
+  const findings = new Array<Finding>(rows.length);
+  // A row's subject is what the rule around it selected; `containing` has matched their types.
+  const subjects = [sip] as never[];
+  let above: Row | undefined;
+  let unmet: Finding | undefined;
 
-export function evaluate(rows: readonly Row[], subject: unknown, context: Context, record: Recorder): void {
-  for (const row of rows) {
-    const { rule } = row;
-    if (!rule) continue;
-    // The subject is what the enclosing rule selected for these rows; see `containing`.
-    const own = subject as never;
-    const finding = rule.premise?.(context, own) ?? proven(rule.check(own, context), context.message.sip);
-    const isBroken = finding.verdict === "fail" || finding.verdict === "warn";
-    record(row, isBroken && row.worst !== "fail" ? { ...finding, verdict: row.worst } : finding);
-    if (!rule.inner) continue;
-    if (finding.verdict === "pass") evaluate(row.inner, rule.inner.select(own, context), context, record);
-    else recordAll(row.inner, isBroken ? skipped(`it rests on ${row.name}, which is not met`) : finding, record);
+  for (let at = 0, row = rows[0]; row; row = rows[at]) {
+    const subject = subjects[row.depth] as never;
+    // Neighbours often share a premise.
+    if (row.premise !== above?.premise || row.depth !== above?.depth) unmet = row.premise?.(context, subject);
+    above = row;
+    const found = unmet ?? row.check(subject, context);
+    const finding = isBroken(found) ? proven(found, sip) : found;
+    const isBreach = isBroken(finding);
+    findings[at++] = isBreach && row.worst !== "fail" ? { ...finding, verdict: row.worst } : finding;
+
+    if (!row.select) continue;
+    if (finding.verdict === "pass") subjects[row.depth + 1] = row.select(subject, context) as never;
+    else {
+      const consequence = isBreach ? skipped(`it rests on ${row.name}, which is not met`) : finding;
+      for (const end = at + row.innerCount; at < end; at++) findings[at] = consequence;
+    }
   }
+  return findings;
 }
 
-export function recordAll(rows: readonly Row[], finding: Finding, record: Recorder): void {
-  for (const row of rows) {
-    record(row, finding);
-    recordAll(row.inner, finding, record);
-  }
+export function isBroken({ verdict }: Finding): boolean {
+  return verdict === "fail" || verdict === "warn";
 }
 
 function proven(finding: Finding, sip: SipMessage): Finding {
-  if (finding.verdict !== "fail" && finding.verdict !== "warn") return finding;
   const doubt = doubtAbout(finding, sip);
   return doubt ? inconclusive(doubt) : finding;
 }

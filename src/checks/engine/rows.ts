@@ -1,102 +1,95 @@
-/** Gives the rules of a step their requirement ids and sources. */
+/** Lays the rules of a step out as a flat table, and gives each its requirement id and source. */
 
 import type { Case, Step, Sweep } from "./case.js";
 import type { Need, Rule } from "./rule.js";
 
-export interface Row {
+/** What a report says of a requirement whatever the flow. */
+export interface Requirement {
   readonly id: string;
-  readonly name: string;
   readonly step: string;
   readonly expected: string;
   readonly source: string;
-  /** The verdict when the rule is broken. */
+  /** The verdict when it is broken. */
   readonly worst: "fail" | "warn" | "inconclusive";
   readonly needs: Need | undefined;
-  /** Undefined for `sent`, which the engine itself judges. */
-  readonly rule: Rule<never> | undefined;
-  readonly inner: readonly Row[];
 }
 
-export interface StepRows {
-  readonly sent: Row;
+export interface Row extends Requirement, Pick<Rule<never>, "check" | "premise" | "coveredBy"> {
+  readonly name: string;
+  /** How many rules enclose it. */
+  readonly depth: number;
+  /** How many of the rows that follow are inside it, and how it finds their subject. */
+  readonly innerCount: number;
+  readonly select: NonNullable<Rule<never>["inner"]>["select"] | undefined;
+}
+
+export interface Table {
+  /** Judged by the engine itself. */
+  readonly sent: Requirement;
   readonly rows: readonly Row[];
 }
 
-interface Inherited extends Pick<Row, "step" | "source" | "worst" | "needs"> {
+interface Inherited extends Pick<Row, "step" | "source" | "worst" | "needs" | "depth"> {
   readonly stepId: string;
   readonly prefix: string;
   readonly isRecalled: boolean;
 }
 
-const compiled = new Map<Case, Map<Step | Sweep, StepRows>>();
+const tables = new Map<Step | Sweep, Table>();
 
-export function rowsOf(procedure: Case, step: Step | Sweep): StepRows {
-  const steps = compiled.get(procedure) ?? new Map<Step | Sweep, StepRows>();
-  let rows = steps.get(step);
-  if (!rows) {
-    rows = compile(procedure, step);
-    compiled.set(procedure, steps.set(step, rows));
+/** `procedure` is the case that defines the step. */
+export function tableOf(procedure: Case, step: Step | Sweep): Table {
+  let table = tables.get(step);
+  if (!table) {
+    table = compile(procedure, step);
+    tables.set(step, table);
   }
-  return rows;
+  return table;
 }
 
-/** `rows` and all rows inside them, in the order of the report. */
-export function allRows(rows: readonly Row[]): Row[] {
-  return rows.flatMap((row) => [row, ...allRows(row.inner)]);
-}
-
-function compile(procedure: Case, step: Step | Sweep): StepRows {
+function compile(procedure: Case, step: Step | Sweep): Table {
   const stepId = `${procedure.id}/${step.id}`;
   const source = (step.kind === "step" && step.source) || procedure.source;
   // Only the UE is on trial.
   const worst = step.sender === "ue" ? "fail" : step.kind === "step" ? "inconclusive" : "warn";
   const label = step.kind === "step" ? step.expectation.label : "messages";
-  const inherited: Inherited = {
-    stepId,
-    step: step.id,
-    prefix: "",
-    source,
-    worst,
-    needs: undefined,
-    isRecalled: false,
-  };
+  const expected = `the ${step.sender === "ue" ? "UE" : "network"} sends ${label}`;
+  const shared = { step: step.id, source, worst, needs: undefined } as const;
+  const outermost: Inherited = { ...shared, stepId, prefix: "", depth: 0, isRecalled: false };
   return {
-    sent: {
-      id: `${stepId}/sent`,
-      name: "sent",
-      step: step.id,
-      expected: `the ${step.sender === "ue" ? "UE" : "network"} sends ${label}`,
-      source,
-      worst,
-      needs: undefined,
-      rule: undefined,
-      inner: [],
-    },
-    rows: step.rules.map((rule) => compileRule(rule, inherited)),
+    sent: { id: `${stepId}/sent`, expected, ...shared },
+    rows: step.rules().flatMap((rule) => compileRule(rule, outermost)),
   };
 }
 
-function compileRule(rule: Rule<never>, outer: Inherited): Row {
+function compileRule(rule: Rule<never>, outer: Inherited): Row[] {
   const name = outer.prefix + rule.name;
   const own: Inherited = {
     ...outer,
     prefix: innerPrefix(rule, name, outer),
+    depth: outer.depth + 1,
     source: rule.source ?? outer.source,
     worst: rule.advisory && outer.worst === "fail" ? "warn" : outer.worst,
     needs: rule.needs ?? outer.needs,
     isRecalled: outer.isRecalled || rule.advisory === "recalled",
   };
-  return {
+  const inner = rule.inner?.rules.flatMap((each) => compileRule(each, own)) ?? [];
+  const row: Row = {
     id: `${outer.stepId}/${name}`,
-    name,
     step: outer.step,
     expected: rule.expected,
     source: own.isRecalled ? `${own.source} (this row is recalled, not read)` : own.source,
     worst: own.worst,
     needs: own.needs,
-    rule,
-    inner: rule.inner?.rules.map((inner) => compileRule(inner, own)) ?? [],
+    name,
+    check: rule.check,
+    premise: rule.premise,
+    coveredBy: rule.coveredBy,
+    depth: outer.depth,
+    innerCount: inner.length,
+    select: rule.inner?.select,
   };
+  return [row, ...inner];
 }
 
 function innerPrefix({ inner }: Rule<never>, name: string, outer: Inherited): string {

@@ -2,17 +2,13 @@
 
 import type { Message } from "../../correlate/flow.js";
 import type { SipMessage } from "../../sip/message.js";
-import { detached, readable } from "../../sip/text.js";
+import { kept } from "../../sip/text.js";
 import type { CaseVerdict, RequirementResult, Verdict, VerdictCounts } from "../results.js";
 import type { Finding } from "./finding.js";
-import type { Row } from "./rows.js";
+import type { Requirement } from "./rows.js";
 
-const SEVERITY: Readonly<Record<Verdict, number>> = { skipped: 0, pass: 1, warn: 2, inconclusive: 3, fail: 4 };
+const WORST_FIRST: readonly Verdict[] = ["fail", "inconclusive", "warn", "pass", "skipped"];
 const LONGEST_TEXT = 600;
-
-export function worse(a: Verdict | undefined, b: Verdict): Verdict {
-  return a !== undefined && SEVERITY[a] >= SEVERITY[b] ? a : b;
-}
 
 export class Tally {
   readonly counts: VerdictCounts = { pass: 0, fail: 0, warn: 0, inconclusive: 0, skipped: 0 };
@@ -25,10 +21,24 @@ export class Tally {
     return this.counts.fail > 0 ? "fail" : this.counts.inconclusive > 0 ? "inconclusive" : "pass";
   }
 
-  add(row: Row, finding: Finding, cited: Message | undefined, followsSent = false): void {
+  /** The worst verdict that was added since the counts were `before`. */
+  worstSince(before: VerdictCounts): Verdict | undefined {
+    return WORST_FIRST.find((verdict) => this.counts[verdict] > before[verdict]);
+  }
+
+  add(row: Requirement, finding: Finding, cited: Message | undefined, followsSent = false): void {
+    if (finding.verdict === "pass") this.counts.pass++;
+    else if (finding.verdict === "skipped") this.counts.skipped++;
+    else {
+      this.counts[finding.verdict]++;
+      this.list(row, finding, cited, followsSent);
+      return;
+    }
+    if (!this.problemsOnly) this.list(row, finding, cited, followsSent);
+  }
+
+  private list(row: Requirement, finding: Finding, cited: Message | undefined, followsSent: boolean): void {
     const { verdict, line } = finding;
-    this.counts[verdict]++;
-    if (this.problemsOnly && (verdict === "pass" || verdict === "skipped")) return;
     const observed = finding.observed ?? (cited && line !== undefined ? this.quote(cited.sip, line) : "as expected");
     const expected = finding.details?.expected;
     this.requirements.push({
@@ -55,5 +65,5 @@ export class Tally {
 }
 
 function forReport(text: string): string {
-  return detached(readable(text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}...` : text));
+  return kept(text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}...` : text);
 }

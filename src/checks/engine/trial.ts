@@ -5,16 +5,16 @@ import type { UeProfile } from "../profile.js";
 import type { CaseResult, StepResult, Verdict } from "../results.js";
 import { type Placement, placeSteps } from "./attempt.js";
 import type { Case, Sweep } from "./case.js";
-import { evaluate, recordAll } from "./evaluate.js";
+import { evaluate, isBroken } from "./evaluate.js";
 import { type Finding, inconclusive, skipped } from "./finding.js";
-import { allRows, type Row, rowsOf } from "./rows.js";
+import { type Row, tableOf } from "./rows.js";
 import type { Context } from "./rule.js";
-import { Tally, worse } from "./tally.js";
+import { sweep } from "./sweep.js";
+import { Tally } from "./tally.js";
 
 const ONLY_SEQUENCE = inconclusive("the log gives one line a message, so only the sequence was seen");
-const NO_OCCASION = skipped("no message of this side gave occasion for it");
-/** A defect in every message of a long flow is shown this many times. */
-const REPEATS_SHOWN = 20;
+const NOT_SENT = skipped("the message was not sent");
+const NO_PROFILE: UeProfile = {};
 
 export interface TrialOptions {
   readonly profile?: UeProfile | undefined;
@@ -43,10 +43,15 @@ export class Trial {
     if (placements.some(isTaken)) return undefined;
 
     const tally = new Tally(this.options.detail === "problems");
-    const verdicts = placements.map((placement, at) => this.judgeStep(placement, owners[at], tally, isClosest));
-    for (const { message } of placements)
+    const verdicts = placements.map((placement, at) => {
+      const before = this.options.messages && { ...tally.counts };
+      this.judgeStep(placement, owners[at], tally, isClosest);
+      return before ? tally.worstSince(before) : undefined;
+    });
+    for (const { message } of placements) {
       if (message && !this.judgedBy.has(message)) this.judgedBy.set(message, procedure.id);
-    for (const entry of procedure.steps) if (entry.kind === "sweep") this.sweep(procedure, entry, tally);
+    }
+    for (const entry of procedure.steps) if (entry.kind === "sweep") this.judgeSweep(procedure, entry, tally);
 
     return {
       id: procedure.id,
@@ -60,76 +65,47 @@ export class Trial {
     };
   }
 
-  private judgeStep(
-    placement: Placement,
-    owner: string | undefined,
-    tally: Tally,
-    isClosest: boolean,
-  ): Verdict | undefined {
+  private judgeStep(placement: Placement, owner: string | undefined, tally: Tally, isClosest: boolean): void {
     const { procedure, step, message, cited } = placement;
-    if (step.sender === "network" && !this.options.checkNetwork) return undefined;
-    const { sent, rows } = rowsOf(procedure, step);
+    if (step.sender === "network" && !this.options.checkNetwork) return;
+    const { sent, rows } = tableOf(procedure, step);
     const sentFinding = owner ? skipped(`judged under ${owner}`) : placement.sent;
     if (!step.isConduct) tally.add(sent, sentFinding, cited);
-    let verdict = sentFinding.verdict;
 
-    if (message && !owner && !message.sip.evidence.summary) {
-      evaluate(rows, message.sip, this.contextFor(message, isClosest), (row, finding) => {
-        tally.add(row, finding, message);
-        verdict = worse(verdict, finding.verdict);
-        if (finding.verdict === "fail" || finding.verdict === "warn") this.broken.push({ message, name: row.name });
-      });
-    } else if (message && !owner) {
+    if (!message || owner) {
+      const finding = sentFinding.verdict === "fail" ? NOT_SENT : sentFinding;
+      for (const row of rows) tally.add(row, finding, cited, !step.isConduct);
+    } else if (message.sip.evidence.summary) {
       // One row says it for all, so that a report need not repeat it.
-      let isFirst = true;
-      recordAll(rows, ONLY_SEQUENCE, (row, finding) => {
-        tally.add(row, finding, message, !isFirst);
-        isFirst = false;
-        verdict = "inconclusive";
-      });
+      for (const row of rows) tally.add(row, ONLY_SEQUENCE, message, row !== rows[0]);
     } else {
-      const finding = verdict === "fail" ? skipped("the message was not sent") : sentFinding;
-      recordAll(rows, finding, (row) => tally.add(row, finding, cited, !step.isConduct));
-    }
-    return verdict;
-  }
-
-  /** A row is reported for each message that breaks it, or else once. */
-  private sweep(procedure: Case, sweep: Sweep, tally: Tally): void {
-    const { rows } = rowsOf(procedure, sweep);
-    const kept = new Map<Row, { finding: Finding; message: Message }[]>();
-    for (const message of this.flow.messages) {
-      if ((this.flow.ue ? message.sender : "network") !== sweep.sender || message.sip.evidence.summary) continue;
-      evaluate(rows, message.sip, this.contextFor(message, false), (row, found) => {
-        const isBroken = found.verdict === "fail" || found.verdict === "warn";
-        const finding = (isBroken && this.covered(row, message)) || found;
-        const earlier = kept.get(row);
-        const first = earlier?.[0]?.finding;
-        if (!first || weight(finding) > weight(first)) kept.set(row, [{ finding, message }]);
-        else if (isBroken && finding === found && earlier.length < REPEATS_SHOWN) earlier.push({ finding, message });
-      });
-    }
-    for (const row of allRows(rows)) {
-      const findings = kept.get(row);
-      if (!findings) tally.add(row, NO_OCCASION, undefined);
-      else for (const { finding, message } of findings) tally.add(row, finding, message);
+      const findings = evaluate(rows, this.contextFor(message, isClosest));
+      let at = 0;
+      for (const row of rows) {
+        const finding = findings[at++] ?? NOT_SENT;
+        tally.add(row, finding, message);
+        if (isBroken(finding)) this.broken.push({ message, name: row.name });
+      }
     }
   }
 
-  private covered({ rule }: Row, message: Message): Finding | undefined {
-    const row = this.broken.find((other) => other.message === message && rule?.coveredBy?.test(other.name));
-    return row && { ...skipped(`reported as ${row.name} under ${this.judgedBy.get(message)}`), details: {} };
+  private judgeSweep(procedure: Case, entry: Sweep, tally: Tally): void {
+    const { ue, messages } = this.flow;
+    const own = messages.filter(
+      ({ sender, sip }) => (ue ? sender : "network") === entry.sender && !sip.evidence.summary,
+    );
+    const contexts = own.map((message) => this.contextFor(message, false));
+    sweep(tableOf(procedure, entry).rows, contexts, (row, message) => this.reportedElsewhere(row, message), tally);
+  }
+
+  private reportedElsewhere({ coveredBy }: Row, message: Message): Finding | undefined {
+    const row = this.broken.find((other) => other.message === message && coveredBy?.test(other.name));
+    return row && skipped(`reported as ${row.name} under ${this.judgedBy.get(message)}`);
   }
 
   private contextFor(message: Message, isClosest: boolean): Context {
-    return { flow: this.flow, message, profile: this.options.profile ?? {}, isClosest };
+    return { flow: this.flow, message, profile: this.options.profile ?? NO_PROFILE, isClosest };
   }
-}
-
-/** Which finding speaks for a row of a sweep. A breach that a table row reported outweighs a pass elsewhere. */
-function weight({ verdict, details }: Finding): number {
-  if (verdict === "skipped") return details ? 2 : 0;
-  return verdict === "pass" ? 1 : verdict === "inconclusive" ? 3 : 4;
 }
 
 function describeSteps(

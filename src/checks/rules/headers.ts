@@ -2,13 +2,14 @@
 
 import { parseCount } from "../../sip/fields.js";
 import type { Header, SipMessage } from "../../sip/message.js";
+import { interned } from "../../sip/text.js";
 import { fail, lacksHeader, pass, passIf, START_LINE } from "../engine/finding.js";
 import { andThen, containing, type Rule, type Rules, recalled, rule, when } from "../engine/rule.js";
 import { provided } from "./premises.js";
 
 /** The header is there, and `rules` hold for it. */
 export function header(title: string, ...rules: Rules<Header>): Rule {
-  const name = title.toLowerCase();
+  const name = interned(title.toLowerCase());
   const absent = lacksHeader(`no ${title} header`);
   const present = rule(`sip.${name}`, `the ${title} header`, (sip) => {
     const found = sip.header(name);
@@ -18,7 +19,7 @@ export function header(title: string, ...rules: Rules<Header>): Rule {
 }
 
 export function noHeader(title: string): Rule {
-  const name = title.toLowerCase();
+  const name = interned(title.toLowerCase());
   const absent = pass(undefined, `no ${title} header`);
   return rule(`sip.${name}.absent`, `no ${title} header`, (sip) =>
     sip.header(name) ? fail(sip.header(name)) : absent,
@@ -27,7 +28,7 @@ export function noHeader(title: string): Rule {
 
 /** A list header holds `item`, whatever parameters it has. */
 export function listed(title: string, item: string, itemName = item): Rule {
-  const name = title.toLowerCase();
+  const name = interned(title.toLowerCase());
   const pattern = new RegExp(`(?:^|,)[ \\t]*${item.replace(/[.+]/g, "\\$&")}[ \\t]*(?:$|[,;])`, "i");
   const absent = lacksHeader(`no ${title} header`);
   return rule(`sip.${name}.${itemName}`, `${title} holds ${item}`, (sip) => {
@@ -44,7 +45,7 @@ export function listedAll(title: string, items: Readonly<Record<string, string>>
 }
 
 export function notListed(title: string, token: string): Rule {
-  const name = title.toLowerCase();
+  const name = interned(title.toLowerCase());
   const unlisted = pass(undefined, `no ${token} in ${title}`);
   return rule(`sip.${name}.no-${token}`, `${title} does not hold ${token}`, (sip) =>
     sip.lists(name, token)
