@@ -54,14 +54,14 @@ function summarize({ id, title, source, recognisedWhen, notCovered }: Case): Cas
 }
 
 function describeStep(procedure: Case, step: Step | Sweep): StepDescription {
-  const { sent, rows } = tableOf(procedure, step);
+  const { sent, requirements } = tableOf(procedure, step);
   const hasSent = step.kind === "step" && !step.isConduct;
   return {
     id: `${procedure.id}/${step.id}`,
     sender: step.sender,
     message: step.kind === "step" ? step.expectation.label : "every message",
     optional: step.kind === "step" && step.optional === true,
-    requirements: [...(hasSent ? [sent] : []), ...rows].map(({ id, expected, source, worst, needs }) => ({
+    requirements: [...(hasSent ? [sent] : []), ...requirements].map(({ id, expected, source, worst, needs }) => ({
       id,
       expected,
       source,

@@ -5,7 +5,7 @@ import { CASE_IDS, describeCase } from "../../src/checks/catalogue.js";
 import { edited } from "../../traces/kit/edit.js";
 import { MUTATIONS } from "./mutations/index.js";
 import { PLAYS } from "./plays/index.js";
-import { DEFINING, mayOnlyWarn } from "./provenance.js";
+import { mayOnlyWarn } from "./provenance.js";
 import { casesOf, idsWith, requirementsOf } from "./support.js";
 
 const optionsOf = ({ profile, access, until }) => ({ profile, access, until });
@@ -30,7 +30,7 @@ const HOLDS = new Map(CASE_IDS.map((id) => [id, new Set([id, ...includedBy(id)])
 function passesOf(caseId) {
   const passes = new Map();
   for (const play of PLAYS) {
-    if (caseId !== "rfc" && ![...play.yields, ...(play.named ?? [])].some((id) => HOLDS.get(id).has(caseId))) continue;
+    if (caseId !== "rfc" && ![...play.yields, ...(play.named ?? [])].some((id) => HOLDS.get(id)?.has(caseId))) continue;
     const options = { ...optionsOf(play), cases: [caseId], checkNetwork: true };
     for (const { id, verdict, frames } of requirementsOf(casesOf(play.trace, options))) {
       if (verdict === "pass")
@@ -56,7 +56,11 @@ function afterMutation(id, { trace, index, options }) {
           ),
         }
       : result;
-  const cases = casesOf(mutated.trace, { ...options, profile: mutated.profile ?? options.profile });
+  const cases = casesOf(mutated.trace, {
+    ...options,
+    profile: mutated.profile ?? options.profile,
+    access: mutated.access ?? options.access,
+  });
   const atFrame = requirementsOf(cases).filter(
     (each) => each.id === id && each.frames[0] === (mutated.frame ?? index + 1),
   );
@@ -95,7 +99,7 @@ describe.each(CASE_IDS)("every requirement of %s", (caseId) => {
           step.sender === "network" ? (caseId === "rfc" ? "warn" : "inconclusive") : mayOnlyWarn(id) ? "warn" : "fail";
         if (!isSent && worst !== expected) return `${id}: the catalogue says ${worst}, the provenance ${expected}`;
 
-        const wanted = isSent ? removalVerdicts(step) : DEFINING.test(id) ? ["unrecognised"] : [expected];
+        const wanted = isSent ? removalVerdicts(step) : [expected];
         const seen = new Set();
         const isShown = places.some((place) => {
           const verdict = isSent ? afterRemoval(id, place) : afterMutation(id, place);

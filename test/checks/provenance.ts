@@ -19,10 +19,10 @@ const ONLY_WARN = [
   /^12\.13b\/4\/sip\.(require\.100rel|rseq)/,
   // Hold: all but the direction.
   /^C\.[89]\/\w+\/sdp\.(origin|audio\.bandwidth|audio\.receives)/,
+  // The values of a de-registration, and the tables of A.7.
+  /^C\.30\/1\/sip\.expires\.zero$/,
+  /^18\.(1\/[17]|2\/3)\/sip\.(max-forwards\.value|(proxy-)?require\.sec-agree|security-verify|body\.|request-uri|in-reply-to)/,
   /^rfc\/ue\/sip\.(size|line-ends)$/,
 ];
 
 export const mayOnlyWarn = (id) => ONLY_WARN.some((pattern) => pattern.test(id));
-
-/** Rows that restate what the case is recognised by, to hold the rows inside them. Breaking one makes it another flow. */
-export const DEFINING = /^$/;

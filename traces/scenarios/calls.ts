@@ -17,7 +17,7 @@ import {
 } from "./setup.js";
 
 export const WITH_EVS: Media = { offered: [EVS, ...SPEECH_FORMATS], chosen: EVS };
-export const WITH_VIDEO: Media = { video: true };
+export const WITH_VIDEO: Media = { video: {} };
 
 /** C.21f. */
 export function moPlainCall(phone: Phone, media: Media = {}): Call {

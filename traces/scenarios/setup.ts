@@ -12,7 +12,8 @@ export const NO_PRECONDITION_TAG = { Supported: "100rel, timer, norefersub" };
 export interface Media {
   readonly offered?: readonly Format[];
   readonly chosen?: Format;
-  readonly video?: boolean;
+  /** A video stream, with whatever sets it apart from the usual one. */
+  readonly video?: Partial<Stream>;
   /** What every audio stream has besides. */
   readonly audio?: Partial<Stream>;
 }
@@ -20,7 +21,7 @@ export interface Media {
 /** The call's streams, all in one precondition state. */
 export function streams(media: Media, formats: readonly Format[], state: Partial<Stream> = {}): Stream[] {
   const audio: Stream = { formats, ...media.audio, ...state };
-  return media.video ? [audio, { type: "video", formats: [H264], ...state }] : [audio];
+  return media.video ? [audio, { type: "video", formats: [H264], ...media.video, ...state }] : [audio];
 }
 
 function offered(media: Media, state: Partial<Stream> = {}): Stream[] {

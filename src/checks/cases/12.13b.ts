@@ -5,6 +5,7 @@ import { isCellularSpeech, setUp } from "../recognise/setup.js";
 import { sdpContentType } from "../rules/body.js";
 import { notListed } from "../rules/headers.js";
 import { noPreconditionLines } from "../rules/sdp/preconditions.js";
+import { whereSdpIsFree } from "../rules/sdp/session.js";
 import { release16 } from "../sources.js";
 import { ack, anchor } from "../steps/requests.js";
 import { response } from "../steps/responses.js";
@@ -31,10 +32,10 @@ export const mtCallWithoutPreconditions = defineCase({
       optional: true,
       base: sessionProgress(),
       waived: ["sip.reason-phrase"],
-      rules: [recalled(sentReliably), contents],
+      rules: [recalled(sentReliably), whereSdpIsFree(contents)],
     }),
     ...acknowledgedByNetwork(["4", "5", "6"]),
-    ue("9", response(180, { to: "1" }), { optional: true, base: ringing(), rules: contents }),
+    ue("9", response(180, { to: "1" }), { optional: true, base: ringing(), rules: whereSdpIsFree(contents) }),
     ...acknowledgedByNetwork(["9", "10", "11"]),
     ue("12", response(200, { to: "1" }), { base: okForInvite(), rules: contents }),
     network("13", ack("12")),

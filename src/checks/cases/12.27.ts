@@ -1,8 +1,8 @@
 import type { Flow, Message } from "../../correlate/flow.js";
 import { lastAnswerBefore } from "../../correlate/queries.js";
-import { okForInvite, trying } from "../defaults/responses.js";
+import { okForInvite, tryingInDialog } from "../defaults/responses.js";
 import { defineCase, include, network, notDue, type Progress, type Sought, ue, unknown } from "../engine/case.js";
-import { cite, when } from "../engine/rule.js";
+import { cite, given, when } from "../engine/rule.js";
 import { reInvites } from "../recognise/changes.js";
 import { contentLength, sdpContentType } from "../rules/body.js";
 import { AMR, AMR_WB, codec, fmtp, mono, offeredCodec } from "../rules/sdp/codecs.js";
@@ -44,22 +44,26 @@ export const codecChangeAfterSrvcc = defineCase({
     include(moSpeechCall, { anchor: setUpByC21 }),
     network("14", anchor("INVITE"), {
       simulator: [
-        sdp(
-          origin(originIncremented),
-          audio(
-            profile("RTP/AVP"),
-            formats("99 100"),
-            bandwidthsAre(37, 300, 900),
-            codec(AMR, payloadType(99), mono, fmtp(parameters("mode-set=7; octet-align=1; max-red=0"))),
-            codec("telephone-event/8000", payloadType(100), fmtp(allEvents)),
-            attribute("ptime:20"),
-            attribute("maxptime:20"),
+        given(
+          sdp(
+            origin(originIncremented),
+            given(
+              audio(
+                profile("RTP/AVP"),
+                formats("99 100"),
+                bandwidthsAre(37, 300, 900),
+                given(codec(AMR, payloadType(99), mono, fmtp(parameters("mode-set=7; octet-align=1; max-red=0")))),
+                codec("telephone-event/8000", payloadType(100), fmtp(allEvents)),
+                attribute("ptime:20"),
+                attribute("maxptime:20"),
+              ),
+            ),
+            noPreconditionLines,
           ),
-          noPreconditionLines,
         ),
       ],
     }),
-    ue("15", response(100, { to: "14" }), { optional: true, base: trying }),
+    ue("15", response(100, { to: "14" }), { optional: true, base: tryingInDialog }),
     ue("16", response(200, { to: "14" }), {
       base: okForInvite({ reInvite: true }),
       rules: [

@@ -6,7 +6,7 @@ import { isSpeech, setUp } from "../recognise/setup.js";
 import { sdpContentType } from "../rules/body.js";
 import { audio } from "../rules/sdp/media.js";
 import { requiresPreconditions } from "../rules/sdp/preconditions.js";
-import { answerFrame, answerIsDue, sdp } from "../rules/sdp/session.js";
+import { answerFrame, answerIsDue, sdp, whereSdpIsFree } from "../rules/sdp/session.js";
 import { derived, release16 } from "../sources.js";
 import { ack, anchor } from "../steps/requests.js";
 import { response } from "../steps/responses.js";
@@ -35,12 +35,16 @@ export const mtWlanCall = defineCase({
   steps: [
     network("1", anchor("INVITE")),
     ue("2", response(100, { to: "1" }), { optional: true, base: trying }),
-    ue("2A", response(183, { to: "1" }), { optional: true, base: sessionProgress(context), rules: speechAnswerRows }),
+    ue("2A", response(183, { to: "1" }), {
+      optional: true,
+      base: sessionProgress(context),
+      rules: whereSdpIsFree(speechAnswerRows),
+    }),
     ...acknowledgedByNetwork(["2A", "2B", "2C"]),
     ue("3", response(180, { to: "1" }), {
       optional: true,
       base: ringing(context),
-      rules: [sdpContentType, speechAnswerRows],
+      rules: [sdpContentType, whereSdpIsFree(speechAnswerRows)],
     }),
     ...acknowledgedByNetwork(["3", "4", "5"]),
     ue("6", response(200, { to: "1" }), { base: okForInvite(context), rules: [sdpContentType, speechAnswerRows] }),

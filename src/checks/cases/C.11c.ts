@@ -2,6 +2,7 @@ import { okForInvite, ringing, trying } from "../defaults/responses.js";
 import { defineCase, network, ue } from "../engine/case.js";
 import { isSpeech, setUp } from "../recognise/setup.js";
 import { sdpContentType } from "../rules/body.js";
+import { whereSdpIsFree } from "../rules/sdp/session.js";
 import { release16 } from "../sources.js";
 import { ack, anchor } from "../steps/requests.js";
 import { response } from "../steps/responses.js";
@@ -24,7 +25,7 @@ export const mtFixedCall = defineCase({
     ue("3", response(180, { to: "1" }), {
       optional: true,
       base: ringing(context),
-      rules: [sdpContentType, plainAnswer()],
+      rules: [sdpContentType, whereSdpIsFree(plainAnswer())],
     }),
     ...acknowledgedByNetwork(["3", "4", "5"]),
     ue("7", response(200, { to: "1" }), { base: okForInvite(context), rules: [sdpContentType, plainAnswer()] }),

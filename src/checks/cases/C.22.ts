@@ -7,7 +7,7 @@ import { defineCase, network, ue } from "../engine/case.js";
 import { fail, lacksHeader, lacksInBody, pass, passIf, START_LINE, skipped } from "../engine/finding.js";
 import { cite, containing, type Rules, rule, when } from "../engine/rule.js";
 import { EMERGENCY_URN, setUp } from "../recognise/setup.js";
-import { type Contact, contact, contactHost } from "../rules/contact.js";
+import { contact, contactHost, imei } from "../rules/contact.js";
 import { header, listed } from "../rules/headers.js";
 import { fromRelease, provided } from "../rules/premises.js";
 import { AMR, AMR_WB, hasCodec, mono } from "../rules/sdp/codecs.js";
@@ -53,10 +53,6 @@ function isAnonymous({ from }: SipMessage): boolean {
 const unregistered = provided(
   (context) => isAnonymous(context.message.sip) && !context.message.registration && securityMode(context) !== "ipsec",
   "the UE is registered",
-);
-
-const imei = rule<Contact>("instance", '+sip.instance="<urn:gsma:imei:...>" with no further parameter', (found) =>
-  passIf(/^"<urn:gsma:imei:\d{8}-\d{6}-\d>"$/i.test(found.address.parameters.get("+sip.instance") ?? ""), found),
 );
 
 const locationObject = rule(

@@ -1,5 +1,5 @@
 import { defineCase } from "../engine/case.js";
-import { type Rules, when } from "../engine/rule.js";
+import { given, type Rules, when } from "../engine/rule.js";
 import { reservesResources, setUp } from "../recognise/setup.js";
 import { listed } from "../rules/headers.js";
 import {
@@ -33,24 +33,30 @@ const amrWithSimulatorValues = fmtp(parameters("mode-change-capability=2; max-re
 
 const simulatorInvite: Rules = [
   listed("Supported", "precondition"),
-  sdp(
-    simulatorFrame(65, "1111111111"),
-    audio(
-      profile("RTP/AVP"),
-      formats("97 98 99 100 101"),
-      bandwidthsAre(65, 0, 2000),
-      codec(
-        EVS,
-        payloadType(97),
-        mono,
-        fmtp(parameters("br-send=8-48; br-recv=9.6-48; bw-send=nb-fb; bw-recv=nb-fb; max-red=220")),
+  given(
+    sdp(
+      simulatorFrame(65, "1111111111"),
+      given(
+        audio(
+          profile("RTP/AVP"),
+          formats("97 98 99 100 101"),
+          bandwidthsAre(65, 0, 2000),
+          given(
+            codec(
+              EVS,
+              payloadType(97),
+              mono,
+              fmtp(parameters("br-send=8-48; br-recv=9.6-48; bw-send=nb-fb; bw-recv=nb-fb; max-red=220")),
+            ),
+          ),
+          codec(AMR_WB, payloadType(98), mono, amrWithSimulatorValues),
+          codec("telephone-event/16000", payloadType(99), fmtp(allEvents)),
+          codec(AMR, payloadType(100), mono, amrWithSimulatorValues),
+          codec("telephone-event/8000", payloadType(101), fmtp(allEvents)),
+          packetTime,
+          qos({ local: ["none"], remote: ["optional"] }),
+        ),
       ),
-      codec(AMR_WB, payloadType(98), mono, amrWithSimulatorValues),
-      codec("telephone-event/16000", payloadType(99), fmtp(allEvents)),
-      codec(AMR, payloadType(100), mono, amrWithSimulatorValues),
-      codec("telephone-event/8000", payloadType(101), fmtp(allEvents)),
-      packetTime,
-      qos({ local: ["none"], remote: ["optional"] }),
     ),
   ),
 ];

@@ -1,7 +1,7 @@
 import type { MediaSection, Sdp } from "../../sip/sdp.js";
 import { ackForSuccess, reInviteOrUpdate } from "../defaults/requests.js";
 import { defineCase, network, ue } from "../engine/case.js";
-import { recalled, when } from "../engine/rule.js";
+import { given, recalled, when } from "../engine/rule.js";
 import { holds, receives } from "../recognise/changes.js";
 import { provided } from "../rules/premises.js";
 import { holdDirection } from "../rules/sdp/direction.js";
@@ -28,10 +28,12 @@ export const holdByUe = defineCase({
     ue("1", anchor("INVITE or UPDATE"), {
       base: reInviteOrUpdate,
       rules: [
-        sdp(
-          recalled(origin(originIncremented)),
-          audio(holdDirection, when(whileHeld, keepsRtcp)),
-          when(videoIsActive, video(holdDirection)),
+        given(
+          sdp(
+            recalled(origin(originIncremented)),
+            given(audio(holdDirection, when(whileHeld, keepsRtcp))),
+            when(videoIsActive, given(video(holdDirection))),
+          ),
         ),
       ],
     }),

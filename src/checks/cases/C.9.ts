@@ -1,7 +1,7 @@
 import type { MediaSection, Sdp } from "../../sip/sdp.js";
-import { okForInvite, trying } from "../defaults/responses.js";
+import { okForInvite, tryingInDialog } from "../defaults/responses.js";
 import { defineCase, network, ue } from "../engine/case.js";
-import { recalled, when } from "../engine/rule.js";
+import { given, recalled, when } from "../engine/rule.js";
 import { holds, receives } from "../recognise/changes.js";
 import { sdpContentType } from "../rules/body.js";
 import { provided } from "../rules/premises.js";
@@ -33,14 +33,18 @@ export const holdByNetwork = defineCase({
   recognise: (flow) => holds(flow, "network").flatMap(({ offer }) => (offer.sip.method === "INVITE" ? offer : [])),
   steps: [
     network("1", anchor("INVITE")),
-    ue("2", response(100, { to: "1" }), { optional: true, base: trying }),
+    ue("2", response(100, { to: "1" }), { optional: true, base: tryingInDialog }),
     ue("3", response(200, { to: "1" }), {
       base: okForInvite({ reInvite: true }),
       rules: [
         sdpContentType,
         when(
           answerIsDue,
-          sdp(recalled(origin(originIncremented)), audio(answerDirection), when(videoIsActive, video(stopsVideo))),
+          sdp(
+            recalled(origin(originIncremented)),
+            audio(answerDirection),
+            when(videoIsActive, given(video(stopsVideo))),
+          ),
         ),
       ],
     }),

@@ -6,7 +6,7 @@ import { settledSpeech, videoOffer } from "../defaults/media.js";
 import { ackForSuccess } from "../defaults/requests.js";
 import { defineCase, network, ue } from "../engine/case.js";
 import { lacksInBody, pass } from "../engine/finding.js";
-import { type Rules, rule, when } from "../engine/rule.js";
+import { given, type Rules, rule, when } from "../engine/rule.js";
 import { addsVideo, reInvites } from "../recognise/changes.js";
 import { contentLength, sdpContentType } from "../rules/body.js";
 import { listed } from "../rules/headers.js";
@@ -82,7 +82,7 @@ export const moVideoAddedAndRemoved = defineCase({
   steps: [
     ue("2", anchor("INVITE"), {
       base,
-      rules: [announcesPreconditions, sdp(laterOfferFrame, speech, video(videoOffer, resourcesReady))],
+      rules: [announcesPreconditions, given(sdp(laterOfferFrame, speech, given(video(videoOffer, resourcesReady))))],
     }),
     network("3", response(100, { to: "2" })),
     network("4", response(200, { to: "2" }), { simulator: simulatorAnswer }),
@@ -91,10 +91,12 @@ export const moVideoAddedAndRemoved = defineCase({
       base,
       rules: [
         announcesPreconditions,
-        sdp(
-          laterOfferFrame,
-          speech,
-          removed("video", profile("RTP/AVPF"), removedFormat, removedParameters, resourcesReady),
+        given(
+          sdp(
+            laterOfferFrame,
+            speech,
+            removed("video", profile("RTP/AVPF"), removedFormat, removedParameters, resourcesReady),
+          ),
         ),
       ],
     }),

@@ -1,9 +1,9 @@
 import { accessAt } from "../../correlate/access.js";
 import type { Flow, Message } from "../../correlate/flow.js";
 import { settledSpeech, videoAnswer } from "../defaults/media.js";
-import { okForInvite, sessionProgress, trying } from "../defaults/responses.js";
+import { okForInvite, sessionProgress, tryingInDialog } from "../defaults/responses.js";
 import { defineCase, network, ue } from "../engine/case.js";
-import { when } from "../engine/rule.js";
+import { given, when } from "../engine/rule.js";
 import { addsVideo, reInvites } from "../recognise/changes.js";
 import { contentLength, sdpContentType } from "../rules/body.js";
 import { listed } from "../rules/headers.js";
@@ -66,10 +66,10 @@ export const mtVideoAddedAndRemoved = defineCase({
     network("1", anchor("INVITE"), {
       simulator: [
         listed("Supported", "precondition"),
-        sdp(simulatorFrame(352), simulatorSpeech, video(simulatorVideo, feedback)),
+        given(sdp(simulatorFrame(352), simulatorSpeech, given(video(simulatorVideo, feedback)))),
       ],
     }),
-    ue("2", response(100, { to: "1" }), { optional: true, base: trying }),
+    ue("2", response(100, { to: "1" }), { optional: true, base: tryingInDialog }),
     ue("2A", response(183, { to: "1" }), {
       optional: true,
       base: sessionProgress(context),
@@ -84,10 +84,10 @@ export const mtVideoAddedAndRemoved = defineCase({
     network("5", videoRemoval("1", "3"), {
       simulator: [
         listed("Supported", "precondition"),
-        sdp(simulatorFrame(37), simulatorSpeech, removed("video", simulatorVideo)),
+        given(sdp(simulatorFrame(37), simulatorSpeech, removed("video", simulatorVideo))),
       ],
     }),
-    ue("6", response(100, { to: "5" }), { optional: true, base: trying }),
+    ue("6", response(100, { to: "5" }), { optional: true, base: tryingInDialog }),
     ue("7", response(200, { to: "5" }), {
       base: okForInvite(context),
       rules: [requiresPreconditions, sdpContentType, contentLength],

@@ -22,7 +22,7 @@ import {
   qos,
   ueOffersPreconditions,
 } from "../rules/sdp/preconditions.js";
-import { laterOfferFrame, sdp } from "../rules/sdp/session.js";
+import { laterOfferFrame, sdp, whereSdpIsFree } from "../rules/sdp/session.js";
 import { ack, anchor, prack, release, resourceUpdate } from "../steps/requests.js";
 import { response } from "../steps/responses.js";
 
@@ -79,7 +79,7 @@ export function reservation(
   return [
     ue(acknowledgement, prack(progress), {
       base: prackRequest,
-      rules: when(holdsOffer, recalled(sdpContentType), offer),
+      rules: when(holdsOffer, recalled(sdpContentType), whereSdpIsFree(offer)),
     }),
     network(acknowledgementOk, response(200, { to: acknowledgement })),
     ue(update, resourceUpdate(start), { optional: updateIsOptional, base: updateRequest, rules: offer }),

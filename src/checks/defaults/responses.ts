@@ -17,7 +17,8 @@ export interface ResponseContext {
   readonly cellular?: boolean;
 }
 
-export const trying = cite(
+/** For a re-INVITE. */
+export const tryingInDialog = cite(
   derived(release16("A.2.2"), "RFC 3261 8.2.6 and RFC 3262 3"),
   statusLine(100),
   recalled(reasonPhrase(100, "Trying")),
@@ -28,6 +29,9 @@ export const trying = cite(
   ),
   notListed("Require", "100rel"),
 );
+
+/** For an initial INVITE, to which a 100 may or may not add a To tag. */
+export const trying = tryingInDialog.filter(({ name }) => name !== "sip.to.tag");
 
 export const sentReliably = when(peerSupports100rel, listed("Require", "100rel"), rseq);
 

@@ -16,6 +16,7 @@ export interface Requirement {
 
 export interface Row extends Requirement, Pick<Rule<never>, "check" | "premise" | "coveredBy"> {
   readonly name: string;
+  readonly isGiven: boolean;
   /** How many rules enclose it. */
   readonly depth: number;
   /** How many of the rows that follow are inside it, and how it finds their subject. */
@@ -27,6 +28,8 @@ export interface Table {
   /** Judged by the engine itself. */
   readonly sent: Requirement;
   readonly rows: readonly Row[];
+  /** The rows that are reported. */
+  readonly requirements: readonly Row[];
 }
 
 interface Inherited extends Pick<Row, "step" | "source" | "worst" | "needs" | "depth"> {
@@ -56,9 +59,11 @@ function compile(procedure: Case, step: Step | Sweep): Table {
   const expected = `the ${step.sender === "ue" ? "UE" : "network"} sends ${label}`;
   const shared = { step: step.id, source, worst, needs: undefined } as const;
   const outermost: Inherited = { ...shared, stepId, prefix: "", depth: 0, isRecalled: false };
+  const rows = step.rules().flatMap((rule) => compileRule(rule, outermost));
   return {
     sent: { id: `${stepId}/sent`, expected, ...shared },
-    rows: step.rules().flatMap((rule) => compileRule(rule, outermost)),
+    rows,
+    requirements: rows.filter(({ isGiven }) => !isGiven),
   };
 }
 
@@ -82,6 +87,7 @@ function compileRule(rule: Rule<never>, outer: Inherited): Row[] {
     worst: own.worst,
     needs: own.needs,
     name,
+    isGiven: rule.isGiven ?? false,
     check: rule.check,
     premise: rule.premise,
     coveredBy: rule.coveredBy,

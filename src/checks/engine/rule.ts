@@ -32,6 +32,8 @@ export interface Rule<Subject = SipMessage> {
   readonly needs?: Need | undefined;
   /** Names of table rows that find the same defect. If one of them has, this rule keeps silent. */
   readonly coveredBy?: RegExp | undefined;
+  /** It only finds the subject of the rows inside it, and is no requirement. */
+  readonly isGiven?: boolean | undefined;
   /** Rows about what this one finds. They are judged only if it passes: one defect, one failure. */
   readonly inner?: Inner<Subject> | undefined;
 }
@@ -71,6 +73,11 @@ export function containing<Subject, Part>(
 /** `outer`, and if it passes, more rules on the same subject. */
 export function andThen<Subject>(outer: Rule<Subject>, ...rules: Rules<Subject>): Rule<Subject> {
   return containing(outer, (subject) => subject, rules);
+}
+
+/** For a rule that the case's recognition or a premise has already made true: it would be a check that cannot fail. */
+export function given<Subject>(outer: Rule<Subject>): Rule<Subject> {
+  return { ...outer, isGiven: true };
 }
 
 export function when<Subject>(premise: Premise<Subject>, ...rules: Rules<Subject>): Rule<Subject>[] {

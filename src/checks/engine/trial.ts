@@ -68,21 +68,22 @@ export class Trial {
   private judgeStep(placement: Placement, owner: string | undefined, tally: Tally, isClosest: boolean): void {
     const { procedure, step, message, cited } = placement;
     if (step.sender === "network" && !this.options.checkNetwork) return;
-    const { sent, rows } = tableOf(procedure, step);
+    const { sent, rows, requirements } = tableOf(procedure, step);
     const sentFinding = owner ? skipped(`judged under ${owner}`) : placement.sent;
     if (!step.isConduct) tally.add(sent, sentFinding, cited);
 
     if (!message || owner) {
       const finding = sentFinding.verdict === "fail" ? NOT_SENT : sentFinding;
-      for (const row of rows) tally.add(row, finding, cited, !step.isConduct);
+      for (const row of requirements) tally.add(row, finding, cited, !step.isConduct);
     } else if (message.sip.evidence.summary) {
       // One row says it for all, so that a report need not repeat it.
-      for (const row of rows) tally.add(row, ONLY_SEQUENCE, message, row !== rows[0]);
+      for (const row of requirements) tally.add(row, ONLY_SEQUENCE, message, row !== requirements[0]);
     } else {
       const findings = evaluate(rows, this.contextFor(message, isClosest));
       let at = 0;
       for (const row of rows) {
-        const finding = findings[at++] ?? NOT_SENT;
+        const finding = findings[at++];
+        if (!finding || row.isGiven) continue;
         tally.add(row, finding, message);
         if (isBroken(finding)) this.broken.push({ message, name: row.name });
       }

@@ -5,7 +5,7 @@ import { parseNameAddress } from "../../sip/fields.js";
 import type { SipMessage } from "../../sip/message.js";
 import { type Parameters, parseParameterized, unquote } from "../../sip/parameters.js";
 import { isSipUri, parseUri, percentDecode, sameUri, type Uri } from "../../sip/uri.js";
-import { fail, type Located, lacksHeader, pass, place, skipped } from "../engine/finding.js";
+import { fail, type Located, lacksHeader, pass, passIf, place, skipped } from "../engine/finding.js";
 import { containing, type Rule, type Rules, rule, when } from "../engine/rule.js";
 import { judgeOwnHost } from "./addresses.js";
 import { ifDeclared, onAccess, onCellular, provided, registeredRule } from "./premises.js";
@@ -45,7 +45,7 @@ const contactPort = when(
   ),
 );
 
-const publicGruu = ifDeclared(
+export const publicGruu = ifDeclared(
   "gruu",
   registeredRule<Contact>("gruu", "the public GRUU that the registration gave", (found, { response }) => {
     const bindings = response.sip.list("contact").map((value) => parseNameAddress(value).parameters);
@@ -81,6 +81,13 @@ function namesMmtel(parameters: Parameters): boolean {
 
 export const mmtelTag = rule<Contact>("mmtel", "the feature tag +g.3gpp.icsi-ref with the MMTel service", (found) =>
   namesMmtel(found.address.parameters) ? pass(found) : fail(found),
+);
+
+export const imei = rule<Contact>(
+  "instance",
+  '+sip.instance="<urn:gsma:imei:...>" with no further parameter',
+  (found) =>
+    passIf(/^"<urn:gsma:imei:\d{8}-\d{6}-\d>"$/i.test(found.address.parameters.get("+sip.instance") ?? ""), found),
 );
 
 export const videoTag = ifDeclared("video", featureTag("video"));

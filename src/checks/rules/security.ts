@@ -3,9 +3,10 @@
 import { accessAt } from "../../correlate/access.js";
 import type { Flow, Registration } from "../../correlate/flow.js";
 import { lastBefore } from "../../correlate/queries.js";
+import type { Sighting } from "../../ingest/types.js";
 import { formatHostPort } from "../../sip/host.js";
 import type { SipMessage } from "../../sip/message.js";
-import { parseParameterized, unquote } from "../../sip/parameters.js";
+import { type Parameters, parseParameterized, unquote } from "../../sip/parameters.js";
 import { isNumberingBroken } from "../engine/absence.js";
 import { type Finding, fail, inconclusive, type Located, pass, place, skipped } from "../engine/finding.js";
 import { type Context, containing, needing, type Premise, type Rule, when } from "../engine/rule.js";
@@ -13,7 +14,7 @@ import type { SecurityMode } from "../profile.js";
 import { perFlow } from "../recognise/per-flow.js";
 import { header, listed, noHeader } from "./headers.js";
 import { registeredRule } from "./premises.js";
-import { clientEntries, numbersOf, serverAgreements, serverEntries } from "./registration.js";
+import { clientEntries, numbersOf, type ServerAgreement, serverAgreements, serverEntries } from "./registration.js";
 
 const signsOfIpsec = perFlow(({ messages }: Flow) => ({
   esp: messages.some(({ esp }) => esp?.mode === "transport"),
@@ -80,29 +81,33 @@ export function sameMechanisms(a: readonly string[], b: readonly string[]): bool
   return a.join() === b.join() || signalling(a) === signalling(b);
 }
 
-const mirrorsServer = registeredRule(
-  "value",
-  "Security-Verify equal to the network's Security-Server",
-  (sip, registration) => {
-    const agreements = serverAgreements(registration);
-    const [first] = agreements;
-    if (!first) return skipped("the registration in the input has no security agreement");
-    const found = sip.header("security-verify");
-    const verify = sip.list("security-verify");
-    if (agreements.some(({ source, header: name }) => sameMechanisms(verify, source.sip.list(name))))
-      return pass(found);
-    const expected = `${first.source.sip.list(first.header).join(", ")}, as in ${place(first.source)}`;
-    return fail(found, { expected, against: first.source, lacks: "header" });
-  },
+export const MIRRORS_SERVER = "Security-Verify equal to the network's Security-Server";
+
+/** Any of `agreements` will do. */
+export function judgeVerify(sip: SipMessage, agreements: readonly ServerAgreement[]): Finding {
+  const [first] = agreements;
+  if (!first) return skipped("the registration in the input has no security agreement");
+  const found = sip.header("security-verify");
+  const verify = sip.list("security-verify");
+  if (agreements.some(({ source, header: name }) => sameMechanisms(verify, source.sip.list(name)))) return pass(found);
+  const expected = `${first.source.sip.list(first.header).join(", ")}, as in ${place(first.source)}`;
+  return fail(found, { expected, against: first.source, lacks: "header" });
+}
+
+const mirrorsServer = registeredRule("value", MIRRORS_SERVER, (sip, registration) =>
+  judgeVerify(sip, serverAgreements(registration)),
+);
+
+export const secAgreeTags = [listed("Require", "sec-agree"), listed("Proxy-Require", "sec-agree")];
+
+export const ipsecAgreement = when(
+  withIpsec,
+  secAgreeTags,
+  containing(header("Security-Verify"), (sip) => sip, [mirrorsServer]),
 );
 
 export const securityAgreement: Rule[] = [
-  ...when(
-    withIpsec,
-    listed("Require", "sec-agree"),
-    listed("Proxy-Require", "sec-agree"),
-    containing(header("Security-Verify"), (sip) => sip, [mirrorsServer]),
-  ),
+  ...ipsecAgreement,
   ...needing("capability", when(withSecurity("giba"), noHeader("Security-Verify"))),
 ];
 
@@ -119,32 +124,39 @@ export function judgeServerPort(
   return fail(at, { expected, against: registration.request });
 }
 
+export const IN_ASSOCIATION = "sent in ESP, to the P-CSCF's protected server port";
+
+/** `server` is the network's side of the agreement, which `against` gave. */
+export function judgeAssociation(
+  { flow, message }: Context,
+  server: readonly Parameters[],
+  against: Sighting | undefined,
+  registeredBy?: Sighting,
+): Finding {
+  if (!message.witness.sockets) return skipped("it needs real sockets, which this input does not show");
+  const ports = numbersOf(server, "port-s", "port-c");
+  const isInEsp = message.esp?.mode === "transport";
+  const observed = `sent ${isInEsp ? "in" : "outside"} ESP, to ${formatHostPort(message.dst.address, message.dst.port)}`;
+  if (ports.length === 0) return skipped("the registration in the input has no security agreement");
+  if (!ports.includes(message.dst.port ?? 0)) return fail(undefined, { observed, against });
+  if (isInEsp) return pass(undefined, observed);
+
+  const isProtected = ({ sender, esp }: typeof message): boolean => sender === "ue" && esp?.mode === "transport";
+  const before = lastBefore(flow, message, isProtected);
+  const after = flow.messages.find((later) => later.index > message.index && isProtected(later));
+  if (!before && !after && !registeredBy?.esp) return skipped("the capture was taken after ESP was removed");
+  // Where a capture holds each packet before and after decryption, this may be the second of such a pair.
+  const holdsBoth = flow.messages.some((other) => other.esp && other.copies > 0);
+  const isDoubtful = holdsBoth && (!before || !after || isNumberingBroken(before, after));
+  return isDoubtful
+    ? inconclusive(`${observed}, but the capture may lack a copy in ESP`)
+    : fail(undefined, { observed });
+}
+
 /** The test requirement of 12.12 and its kin: every request uses the associations made at registration. */
 export const securityAssociation = when(
   withIpsec,
-  registeredRule(
-    "sip.security-association",
-    "sent in ESP, to the P-CSCF's protected server port",
-    (_, registration, context) => {
-      const { flow, message } = context;
-      if (!message.witness.sockets) return skipped("it needs real sockets, which this input does not show");
-      const ports = numbersOf(serverEntries(registration), "port-s", "port-c");
-      const isInEsp = message.esp?.mode === "transport";
-      const observed = `sent ${isInEsp ? "in" : "outside"} ESP, to ${formatHostPort(message.dst.address, message.dst.port)}`;
-      if (ports.length === 0) return skipped("the registration in the input has no security agreement");
-      if (!ports.includes(message.dst.port ?? 0)) return fail(undefined, { observed, against: registration.challenge });
-      if (isInEsp) return pass(undefined, observed);
-
-      const isProtected = ({ sender, esp }: typeof message): boolean => sender === "ue" && esp?.mode === "transport";
-      const before = lastBefore(flow, message, isProtected);
-      const after = flow.messages.find((later) => later.index > message.index && isProtected(later));
-      if (!before && !after && !registration.request.esp) return skipped("the capture was taken after ESP was removed");
-      // Where a capture holds each packet before and after decryption, this may be the second of such a pair.
-      const holdsBoth = flow.messages.some((other) => other.esp && other.copies > 0);
-      const isDoubtful = holdsBoth && (!before || !after || isNumberingBroken(before, after));
-      return isDoubtful
-        ? inconclusive(`${observed}, but the capture may lack a copy in ESP`)
-        : fail(undefined, { observed });
-    },
+  registeredRule("sip.security-association", IN_ASSOCIATION, (_, registration, context) =>
+    judgeAssociation(context, serverEntries(registration), registration.challenge, registration.request),
   ),
 );

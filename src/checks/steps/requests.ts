@@ -12,7 +12,7 @@ import {
 import { parseCount } from "../../sip/fields.js";
 import { type Absence, type Expectation, notDue, type Progress, type Sought, unknown } from "../engine/case.js";
 import { place } from "../engine/finding.js";
-import { releases, removesVideo } from "../recognise/changes.js";
+import { isSuperseded, releases, removesVideo } from "../recognise/changes.js";
 import { handoverReason } from "../rules/reason.js";
 import { carriesOn, orphan } from "./evidence.js";
 import { after } from "./responses.js";
@@ -146,7 +146,8 @@ export function videoRemoval(added: string, accepted: string): Expectation {
       later.sdpRole === "offer" &&
       later.dialog === dialog &&
       removesVideo(later) &&
-      finalResponse(later)?.sip.status !== 491;
+      finalResponse(later)?.sip.status !== 491 &&
+      !isSuperseded(flow, later);
     const removal = firstAfter(flow, acceptance, isRemoval);
     if (removal?.sender === sender && removal.sip.method === "INVITE") return removal;
     return removal

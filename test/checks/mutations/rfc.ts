@@ -7,7 +7,9 @@ const on =
   (_, { trace, id }) => {
     const uplink = id.startsWith("rfc/ue/");
     const index = trace.findLastIndex((each) => each.uplink === uplink && pattern.test(each.payload));
-    return index < 0 ? { trace } : { trace: trace.with(index, edited(trace[index], change)), frame: index + 1 };
+    return index < 0 || change(trace[index].payload) === trace[index].payload
+      ? { trace }
+      : { trace: trace.with(index, edited(trace[index], change)), frame: index + 1 };
   };
 
 const REQUEST = /^(?!SIP|ACK)/;

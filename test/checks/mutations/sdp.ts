@@ -1,3 +1,4 @@
+import { edited } from "../../../traces/kit/edit.js";
 import { addTo, dropBody, dropLine, inMedia, swap } from "./edits.js";
 
 const ENCODINGS = {
@@ -44,6 +45,11 @@ const networkAddress =
 const flip = (status) => (status === "none" ? "sendrecv" : "none");
 
 export const SDP_MUTATIONS = [
+  // On NR a call without EVS is merely the nearest to this case. Elsewhere it is tried only because it was named.
+  [
+    /^5:A\.4\.1\/1\/sdp\.audio\.evs$/,
+    (_, { trace, index }) => ({ trace: trace.with(index, edited(trace[index], codecChange("evs"))), access: "eps" }),
+  ],
   [/sdp\.body$/, dropBody],
   [/sdp\.version$/, swap("v=0", "v=1")],
   [/sdp\.origin$/, dropLine("o=")],

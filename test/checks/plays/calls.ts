@@ -1,5 +1,6 @@
 import { edited } from "../../../traces/kit/edit.js";
 import { HOME_DOMAIN, Phone, timeline } from "../../../traces/kit/phone.js";
+import { AMR_WB } from "../../../traces/kit/sdp.js";
 import {
   cancelledVideoCall,
   emergencyCall,
@@ -28,6 +29,7 @@ import { moCall, moFixedCall, moWlanCall, mtCall, mtWlanCall } from "../../../tr
 
 const byNetwork = (call) => call.release("network");
 const byUe = (call) => call.release("ue");
+const NEGOTIATED_VIDEO = { video: { protocol: "RTP/AVP", extra: ["a=tcap:1 RTP/AVPF", "a=pcfg:1 t=1"] } };
 const WLAN = { access: "wlan" };
 const FIXED = { access: "fixed" };
 const NR = { access: "5gs" };
@@ -49,6 +51,13 @@ const SCENARIOS = [
   ["MO with EVS, second offer in PRACK", (phone) => moCall(phone, WITH_EVS, "PRACK"), ["C.44"]],
   ["MO video", (phone) => moCall(phone, WITH_VIDEO), ["C.25"]],
   ["MO video, second offer in PRACK", (phone) => moCall(phone, WITH_VIDEO, "PRACK"), ["C.25"]],
+  ["MO video as a capability", (phone) => moCall(phone, NEGOTIATED_VIDEO), ["C.25"]],
+  ["MO video as a capability, on WLAN", (phone) => moWlanCall(phone, NEGOTIATED_VIDEO), ["C.25a"], WLAN],
+  [
+    "MO with a mode-set in the answer and after",
+    (phone) => moCall(phone, { chosen: { ...AMR_WB, fmtp: "mode-set=0,1,2" } }),
+    ["C.21"],
+  ],
   ["MO video on WLAN", (phone) => moWlanCall(phone, WITH_VIDEO), ["C.25a"], WLAN],
   ["MO without preconditions", (phone) => byUe(moPlainCall(phone)), ["12.12a"]],
   ["MO without preconditions, not released", (phone) => moPlainCall(phone), ["C.21f"]],

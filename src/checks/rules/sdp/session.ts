@@ -7,10 +7,18 @@ import { ipVersion } from "../../../sip/host.js";
 import type { Sdp, SdpLine, SdpSection } from "../../../sip/sdp.js";
 import { type Connection, type Origin, parseConnection, parseTiming } from "../../../sip/sdp-fields.js";
 import { type Finding, fail, inconclusive, lacksInBody, pass, passIf, place, skipped } from "../../engine/finding.js";
-import { type Context, containing, type Premise, type Rule, type Rules, rule } from "../../engine/rule.js";
+import {
+  type Context,
+  containing,
+  flatten,
+  given,
+  type Premise,
+  type Rule,
+  type Rules,
+  rule,
+} from "../../engine/rule.js";
 import { judgeOwnHost } from "../addresses.js";
 import { lossBetween } from "../history.js";
-import { provided } from "../premises.js";
 
 /** The message has a session description, and `rules` hold for it. */
 export function sdp(...rules: Rules<Sdp>): Rule {
@@ -22,10 +30,10 @@ export function sdp(...rules: Rules<Sdp>): Rule {
   return containing(present, (sip) => sip.sdp, rules, "sdp");
 }
 
-export const hasSdp = provided(
-  ({ message }) => message.sip.sdp !== undefined || !message.sip.isWhole,
-  "the message has no SDP",
-);
+/** `rules` for a step whose message need not have SDP: the `sdp.body` row among them then says nothing. */
+export function whereSdpIsFree(...rules: Rules): Rule[] {
+  return flatten(rules).map((each) => (each.name === "sdp.body" ? given(each) : each));
+}
 
 /** For a response that holds the answer unless an earlier one did. Only a 2xx must then have it. */
 export const answerIsDue: Premise = ({ flow, message }) => {
