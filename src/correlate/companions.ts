@@ -1,9 +1,14 @@
 /** Messages that belong to an open conversation although their Call-ID is new. */
 
 import type { Sighting } from "../ingest/types.js";
+import { parseNameAddress } from "../sip/fields.js";
+import type { SipMessage } from "../sip/message.js";
 import { parseParameterized } from "../sip/parameters.js";
+import { isReport, isShortMessage, relayMessage } from "../sip/sms.js";
 import type { Conversation } from "./conversation.js";
 import { retryAfter } from "./lifetime.js";
+import { isSuccess } from "./queries.js";
+import { credential, isEmergency } from "./registrations.js";
 
 export class Companions {
   /** Each index maps a key to the latest open conversation that has it. */
@@ -12,11 +17,8 @@ export class Companions {
 
   /** The conversation that `sighting`, the first of its Call-ID, carries on. */
   find(sighting: Sighting): Conversation | undefined {
-    const { sip, src } = sighting;
-    // TS 24.229 5.1.1.3: the subscription to the reg event is part of registering.
-    if (sip.method === "SUBSCRIBE" && parseParameterized(sip.value("event") ?? "").token === "reg") {
-      return this.index.get(`registration ${src.address}`);
-    }
+    const { sip } = sighting;
+    for (const key of keysSought(sighting)) if (this.index.has(key)) return this.index.get(key);
     if (sip.method !== undefined && sip.toTag === undefined && sip.method !== "CANCEL") return undefined;
     const byTag = this.index.get(`tag ${sip.fromTag}`) ?? this.index.get(`tag ${sip.toTag}`);
     return byTag && isStray(sighting, byTag) ? byTag : undefined;
@@ -24,10 +26,12 @@ export class Companions {
 
   /** Told of each new message, after it has joined `conversation`. */
   observe(sighting: Sighting, conversation: Conversation): void {
-    const { sip, src, dst } = sighting;
-    if (conversation.messages.length === 1 && sip.fromTag) this.link(`tag ${sip.fromTag}`, conversation);
-    if (sip.method === "REGISTER") this.link(`registration ${src.address}`, conversation);
-    else if (sip.status >= 400 && retryAfter(sip) !== undefined) this.link(`refused ${dst.address}`, conversation);
+    const { sip, dst } = sighting;
+    const isFirstOfCallId =
+      conversation.messages.length === 1 || sip.method === "SUBSCRIBE" || sip.method === "MESSAGE";
+    if (isFirstOfCallId && sip.fromTag) this.link(`tag ${sip.fromTag}`, conversation);
+    for (const key of keysOffered(sighting, conversation)) this.link(key, conversation);
+    if (sip.status >= 400 && retryAfter(sip) !== undefined) this.link(`refused ${dst.address}`, conversation);
     else if (sip.method === "INVITE" && sip.toTag === undefined) this.noteRetry(sighting);
   }
 
@@ -52,6 +56,53 @@ export class Companions {
     if (keys) keys.add(key);
     else this.keys.set(conversation, new Set([key]));
   }
+}
+
+/** The keys under which later Call-IDs find the conversation of `sighting`. */
+function keysOffered(sighting: Sighting, { messages }: Conversation): readonly string[] {
+  const { sip, src, dst } = sighting;
+  if (sip.method === "REGISTER")
+    return [bindingKey(sighting), ...(isEmergency(sip) ? [] : [`registrant ${src.address}`])];
+  if (isSuccess(sip) && sip.cseq?.method === "REGISTER" && !isEmergency((messages[0]?.sighting ?? sighting).sip)) {
+    return sip.list("p-associated-uri").map((value) => `registrant ${dst.address} ${parseNameAddress(value).uri}`);
+  }
+  if (!isShortMessage(sip) || isReport(sip)) return [];
+  const relay = relayMessage(sip);
+  const keys = [`sms ${sip.callId}`, `gateway ${dst.address} ${gatewayOf(sip)}`];
+  if (relay) keys.push(`rp ${src.address} ${dst.address} ${relay.reference}`);
+  if (relay?.tpdu?.type === "SMS-SUBMIT") keys.push(`tp ${src.address} ${relay.tpdu.reference}`);
+  return keys;
+}
+
+/** The keys of the conversations that `sighting` may carry on, the surest first. */
+function keysSought(sighting: Sighting): readonly string[] {
+  const { sip, src, dst } = sighting;
+  // TS 24.229 5.1.1.3: the subscription to the reg event is part of registering.
+  if (sip.method === "SUBSCRIBE" && parseParameterized(sip.value("event") ?? "").token === "reg") {
+    return [`registrant ${src.address} ${sip.to?.uri}`, `registrant ${src.address}`];
+  }
+  // What rests on a challenge carries on that registration, even if the UE has changed the Call-ID.
+  if (sip.method === "REGISTER")
+    return sip.header("security-verify") || credential(sip, "nonce") ? [bindingKey(sighting)] : [];
+  if (!isShortMessage(sip)) return [];
+
+  // TS 24.341 5.3: each report is a transaction with a Call-ID of its own.
+  const relay = relayMessage(sip);
+  if (relay?.tpdu?.type === "SMS-STATUS-REPORT") return [`tp ${dst.address} ${relay.tpdu.reference}`];
+  if (relay && !isReport(sip)) return [];
+  return [
+    `sms ${sip.value("in-reply-to")}`,
+    `rp ${dst.address} ${src.address} ${relay?.reference}`,
+    `gateway ${src.address} ${sip.startLine.requestUri}`,
+  ];
+}
+
+function bindingKey({ sip, src }: Sighting): string {
+  return `binding ${src.address} ${sip.to?.uri} ${isEmergency(sip)}`;
+}
+
+function gatewayOf(sip: SipMessage): string {
+  return parseNameAddress(sip.list("p-asserted-identity")[0] ?? "").uri;
 }
 
 /** A message with a wrong or unseen Call-ID: its branch or both its tags, and its hop, are those of an open flow. */

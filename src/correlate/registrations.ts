@@ -1,6 +1,7 @@
 import type { Sighting } from "../ingest/types.js";
 import { parseCount, parseNameAddress } from "../sip/fields.js";
 import type { SipMessage } from "../sip/message.js";
+import { parseCredentials, unquote } from "../sip/parameters.js";
 import { parseUri, sameUri } from "../sip/uri.js";
 import type { Registration } from "./flow.js";
 import { BoundedMap } from "./limits.js";
@@ -81,6 +82,16 @@ export class Registrations {
 function isOwnRegister(sip: SipMessage): boolean {
   if (sip.list("via").length > 1 || sip.header("path") || sip.header("p-charging-vector")) return false;
   return !sip.from || !sip.to || sameUri(sip.from.uri, sip.to.uri);
+}
+
+/** TS 24.229 5.1.6.2. */
+export function isEmergency(register: SipMessage): boolean {
+  return parseUri(register.contact?.uri ?? "")?.parameters.has("sos") ?? false;
+}
+
+/** A parameter of Authorization; "" if it is empty or absent. */
+export function credential(register: SipMessage, name: string): string {
+  return unquote(parseCredentials(register.value("authorization") ?? "").parameters.get(name) ?? "");
 }
 
 /** RFC 3261 10.2.1.1: the Contact's parameter goes before the header. */

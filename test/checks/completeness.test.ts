@@ -76,6 +76,8 @@ function afterRemoval(id, { trace, index, options }) {
 /** What the removal of a step's message may give. A request that starts a case, or a BYE, is the user's choice. */
 function removalVerdicts({ id, sender, message, optional }) {
   if (sender === "network") return ["inconclusive", "skipped", "unrecognised"];
+  // These come before the REGISTER by which their case is recognised.
+  if (id.startsWith("C.30/0")) return ["unrecognised"];
   if (optional) return ["skipped"];
   if (/^(PRACK|ACK|18\d|487)/.test(message)) return ["fail"];
   // The answer to a call, or to added video, waits for the user.

@@ -107,7 +107,9 @@ function provenUntil(flow: Flow, { trigger, isRequest }: Due): number | undefine
 
 /** Undefined unless all that the UE sends is numbered: all in ESP, or the whole flow on TCP with nothing amiss. */
 function ueNumberings({ messages, gaps }: Flow): Numbering[] | undefined {
-  const own = messages.filter(({ sender }) => sender === "ue");
+  const sent = messages.filter(({ sender }) => sender === "ue");
+  // The REGISTERs that make the security associations cannot yet use them.
+  const own = sent.some(({ esp }) => esp) ? sent.filter(({ sip, esp }) => esp || sip.method !== "REGISTER") : sent;
   // On TCP alone, a reply to something unseen suggests that the capture leaves out the UE's UDP.
   const hidesUdp = gaps.some(({ sender, sign }) => sender === "ue" && sign === "orphan");
   const isNumbered = own.every(({ esp }) => esp) || (messages.every(({ tcp }) => tcp) && !hidesUdp);

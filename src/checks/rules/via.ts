@@ -54,7 +54,7 @@ export const viaServerPort = when(
   ),
 );
 
-const magicCookie = rule<TopVia>("branch", "a branch that starts with z9hG4bK", (top) =>
+export const magicCookie = rule<TopVia>("branch", "a branch that starts with z9hG4bK", (top) =>
   passIf(top.via.parameters.get("branch")?.startsWith("z9hG4bK") ?? false, top),
 );
 

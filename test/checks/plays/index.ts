@@ -4,5 +4,7 @@
  */
 
 import { CALL_PLAYS } from "./calls.js";
+import { REGISTRATION_PLAYS } from "./registration.js";
+import { SMS_PLAYS } from "./sms.js";
 
-export const PLAYS = [...CALL_PLAYS];
+export const PLAYS = [...REGISTRATION_PLAYS, ...SMS_PLAYS, ...CALL_PLAYS];

@@ -1,0 +1,63 @@
+import type { Message } from "../../correlate/flow.js";
+import { isSuccess, lastBefore, methodOf } from "../../correlate/queries.js";
+import { parseCount } from "../../sip/fields.js";
+import type { SipMessage } from "../../sip/message.js";
+import { endingRegister } from "../defaults/register.js";
+import { laterSubscribe, okForNotify } from "../defaults/subscribe.js";
+import { defineCase, network, ue } from "../engine/case.js";
+import { lacksHeader, passIf } from "../engine/finding.js";
+import { type Context, recalled, rule, when } from "../engine/rule.js";
+import { openers } from "../recognise/rounds.js";
+import { copied, FROM_TAG, FROM_URI, TO_TAG } from "../rules/copied.js";
+import { provided } from "../rules/premises.js";
+import { hasPrevious, raisedCSeq, thePreviousRequest } from "../rules/register.js";
+import { release16 } from "../sources.js";
+import { notification, registerAccepted, unsubscription } from "../steps/registration.js";
+import { anchor } from "../steps/requests.js";
+import { response } from "../steps/responses.js";
+
+function acceptance({ flow, message }: Context): Message | undefined {
+  return lastBefore(
+    flow,
+    message,
+    (other) => other.sip.callId === message.sip.callId && methodOf(other) === "SUBSCRIBE" && isSuccess(other.sip),
+  );
+}
+
+const sameSubscription = [
+  when(
+    hasPrevious,
+    [FROM_URI, FROM_TAG].map((field) => copied(field, thePreviousRequest)),
+    raisedCSeq,
+  ),
+  when(
+    provided((context) => acceptance(context) !== undefined, "the start of the subscription is not in the input"),
+    copied(TO_TAG, { title: "the 200 for the subscription", of: acceptance }),
+  ),
+];
+
+const wildcardExpiry = when(
+  provided<SipMessage>((_, sip) => sip.contact?.uri === "*", "the Contact is not *"),
+  rule("sip.expires.zero", "Expires: 0 with Contact: *", (sip) => {
+    const found = sip.header("expires");
+    return found ? passIf(parseCount(found.value) === 0, found) : lacksHeader("no Expires header");
+  }),
+);
+
+export const deregistration = defineCase({
+  id: "C.30",
+  title: "De-registration by the UE",
+  source: release16("C.30"),
+  recognisedWhen: "The UE sends a REGISTER with an expiry of 0 or with Contact: *.",
+  notCovered:
+    "Subscriptions other than to the reg event, the Request-URI and Route of step 0A, the feature tags of step 1, and the REGISTER that answers a new challenge.",
+  recognise: (flow) => openers(flow, "end"),
+  steps: [
+    ue("0A", unsubscription, { optional: true, base: laterSubscribe, rules: sameSubscription }),
+    network("0B", response(200, { to: "0A" }), { optional: true }),
+    network("0C", notification("0A"), { optional: true }),
+    ue("0D", response(200, { to: "0C" }), { optional: true, base: okForNotify }),
+    ue("1", anchor("REGISTER"), { base: endingRegister, rules: recalled(wildcardExpiry) }),
+    network("2", registerAccepted),
+  ],
+});
