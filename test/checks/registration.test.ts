@@ -27,7 +27,11 @@ function complete(binding, request = binding.request()) {
 const refreshedAfter = (seconds, granted, phone = {}) =>
   play((each) => {
     const binding = register(each, { granted });
-    each.wait(seconds);
+    // The numbering of an association that stays idle for ten minutes is forgotten.
+    for (let left = seconds; left > 0; left -= 500) {
+      each.wait(Math.min(left, 500));
+      if (left > 500) mtShortMessage(each);
+    }
     refresh(binding);
   }, phone);
 
