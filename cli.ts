@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 /** Argument parsing. Each command is one call into src/commands. */
 
 import { Command, Option } from "commander";
@@ -133,7 +132,7 @@ command("merge", "join the JSON reports of a run's shards", {
     run = async () => (await import("./src/commands/merge.js")).merge(paths, flagsOf(given));
   });
 
-process.exitCode = await exitCodeOf(async () => {
+exitCodeOf(async () => {
   program.parse(
     withDefaultCommand(
       process.argv.slice(2),
@@ -142,4 +141,6 @@ process.exitCode = await exitCodeOf(async () => {
     { from: "user" },
   );
   return run();
+}).then((code) => {
+  process.exitCode = code;
 });

@@ -9,7 +9,7 @@ import { Phone, timeline } from "../traces/kit/phone.js";
 import { toCapture } from "../traces/kit/wire/index.js";
 import { moCall } from "../traces/scenarios/setup.js";
 
-const COMMAND = fileURLToPath(new URL("../dist/cli.js", import.meta.url));
+const COMMAND = fileURLToPath(new URL("../dist/cli.cjs", import.meta.url));
 const CALLS_PER_FILE = 1000;
 const TARGET = 1.5;
 const files = Number(process.argv[2] ?? 20);

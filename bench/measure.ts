@@ -3,7 +3,7 @@
 import { spawnSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 
-export const COMMAND = fileURLToPath(new URL("../dist/cli.js", import.meta.url));
+export const COMMAND = fileURLToPath(new URL("../dist/cli.cjs", import.meta.url));
 
 /** Makes a Node process write its peak resident size, in kB, to descriptor 3 as it exits. */
 const REPORT_MEMORY = `data:text/javascript,import{writeSync}from"node:fs";process.on("exit",()=>writeSync(3,String(process.resourceUsage().maxRSS)))`;

@@ -8,8 +8,8 @@ import { VirtualTerminal } from "../bench/virtual-terminal.js";
 import { analyze, type Report } from "../src/index.js";
 import { renderHtml } from "../src/report/html/index.js";
 import { html, type Markup } from "../src/report/html/markup.js";
-import { findProgram } from "../test/support/needs.js";
 import { launchChromium } from "./chromium.js";
+import { findProgram } from "./find-program.js";
 
 const TRACE = "traces/drive-test.pcapng";
 const FOLDER = "docs/images";

@@ -25,7 +25,7 @@ export function builtCommand() {
       if (!existsSync(dist)) throw error;
     }
   }
-  return join(dist, "cli.js");
+  return join(dist, "cli.cjs");
 }
 
 function spawnOptions({ env, ...options }) {

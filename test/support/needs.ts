@@ -1,15 +1,10 @@
 import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { describe, it } from "vitest";
+import { findProgram } from "../../scripts/find-program.js";
 
 /** Public captures of real phones. They are not ours to ship, so they live beside the checkout. */
 export const CAPTURES = fileURLToPath(new URL("../../../shared/captures", import.meta.url));
-
-export function findProgram(name) {
-  const folders = [...(process.env.PATH ?? "").split(delimiter), "/usr/sbin"];
-  return folders.map((folder) => join(folder, name)).find((path) => existsSync(path));
-}
 
 /**
  * A `describe` for tests that need programs, or "captures": `needs("tshark", "captures")("title", () => { ... })`.

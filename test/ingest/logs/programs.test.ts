@@ -5,9 +5,10 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSy
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, it, vi } from "vitest";
+import { findProgram } from "../../../scripts/find-program.js";
 import { toCapture } from "../../../traces/kit/wire/index.js";
 import { CODEC_CHANGE } from "../../../traces/scenarios/samples.js";
-import { findProgram, needs } from "../../support/needs.js";
+import { needs } from "../../support/needs.js";
 import { exchange, invite, OK, read, SDP, sip, sipOf } from "./support.js";
 
 const folder = mkdtempSync(join(tmpdir(), "imscheck-logs-"));

@@ -4,8 +4,9 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { afterAll, afterEach, beforeAll, expect, it } from "vitest";
 import { launchChromium } from "../../../scripts/chromium.js";
+import { findProgram } from "../../../scripts/find-program.js";
 import { renderHtml } from "../../../src/report/html/index.js";
-import { findProgram, needs } from "../../support/needs.js";
+import { needs } from "../../support/needs.js";
 import { FAILING, report, reportFullOf } from "../tui/fixture.js";
 
 const FAILURE = "12.27/16/sdp.origin.version";
