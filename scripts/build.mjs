@@ -101,10 +101,12 @@ function bundleSeldomUsed() {
 
 /** The command is one script, a function for launcher.cjs to call, because V8 can save a script's bytecode. */
 async function bundleCommand() {
+  const outfile = join(outdir, "command.bundle.js");
   const result = await build({
     ...COMMON,
     entryPoints: ["cli.ts"],
-    outfile: join(outdir, "command.bundle.js"),
+    outfile,
+    minify: true,
     format: "cjs",
     supported: { "dynamic-import": false },
     define: { ...PRODUCTION, "import.meta.url": "launcherUrl" },
@@ -112,6 +114,9 @@ async function bundleCommand() {
     footer: { js: "})" },
     plugins: [tuiAsModule, seldomUsedApart, ...loadedLate],
   });
+  // Plain ASCII is read several times as fast. esbuild leaves other characters in tagged templates.
+  const escaped = (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  writeFileSync(outfile, readFileSync(outfile, "utf8").replace(/[\x80-\uffff]/g, escaped));
   const launcher = join(outdir, "cli.cjs");
   copyFileSync(join(root, "scripts/launcher.cjs"), launcher);
   chmodSync(launcher, 0o755);

@@ -9,7 +9,7 @@ const { Script } = require("node:vm");
 
 const filename = join(__dirname, "command.bundle.js");
 const cachePath = join(__dirname, `command.${process.version}-${process.platform}-${process.arch}.cache`);
-const script = new Script(readFileSync(filename, "utf8"), {
+const script = new Script(readFileSync(filename, "latin1"), {
   filename,
   cachedData: existsSync(cachePath) ? readFileSync(cachePath) : undefined,
 });

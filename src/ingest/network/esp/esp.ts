@@ -12,6 +12,8 @@ import { isTunnelled, Layout } from "./plaintext.js";
 
 const NAT_TRAVERSAL_PORT = 4500;
 const IDLE_SECONDS = 600;
+/** An association that carries SIP may be silent until the next re-registration, which its numbering has to span. */
+const IDLE_SECONDS_WITH_SIP = 2 * 3600;
 /** A number that repeats later than this is no copy: the association has been set up anew. */
 const COPY_SECONDS = 2;
 /** After so many packets in a row that no key fits, keys are tried only on every such packet. */
@@ -66,7 +68,7 @@ export class Association implements Flow {
 
   decode(outer: Packet, at: number, end: number): void {
     const { network, layout } = this;
-    this.expires = network.clock + IDLE_SECONDS;
+    this.expires = Math.max(this.expires, network.clock + IDLE_SECONDS);
     const sequence = i32(outer.bytes, at + 4);
     const isWhole = end <= outer.captured;
     const packet = this.isWorthTrying(isWhole) ? this.openWithAnyKey(outer, at + 8, end) : undefined;
@@ -83,6 +85,7 @@ export class Association implements Flow {
     packet.esp = this.protection;
     packet.limitTo(layout.captured);
     decodeProtocol(packet, layout.protocol, packet.start, layout.end);
+    if (this.carriesSip) this.expires = network.clock + IDLE_SECONDS_WITH_SIP;
   }
 
   close(): void {
