@@ -1,11 +1,11 @@
 import { EXIT_CODES, faultOf, wasRead } from "../gate/verdict.js";
 import { ingest } from "../ingest/index.js";
 import type { Sighting, Sink } from "../ingest/types.js";
+import { plural } from "../plural.js";
 import { listMessage, messageLine } from "../report/message-list.js";
 import type { InputReport } from "../report/model.js";
 import { Redactor } from "../report/privacy/index.js";
 import { printable } from "../report/terminal.js";
-import { plural } from "../report/wording.js";
 import { nothingFound } from "../run/assemble.js";
 import { tell } from "../run/console.js";
 import { listInputs, type Source, toSources } from "../run/inputs.js";

@@ -2,7 +2,7 @@
 
 import { datedEntries } from "../gate/baseline.js";
 import { baselineText, readBaseline, recordFailures } from "../gate/baseline-file.js";
-import { plural } from "../report/wording.js";
+import { plural } from "../plural.js";
 import type { Run } from "../run/assemble.js";
 import { tell } from "../run/console.js";
 import { mapFlows } from "../run/findings.js";

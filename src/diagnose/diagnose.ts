@@ -17,11 +17,18 @@ import { continuityFindings } from "./findings/continuity.js";
 import { lossFindings } from "./findings/loss.js";
 import { payloadFindings } from "./findings/payloads.js";
 import { signallingFindings } from "./findings/signalling.js";
-import { type Story, tellStory } from "./story.js";
+import { between, type Story, tellStory } from "./story.js";
 import { timelineOf } from "./timeline.js";
 import { framesOf, microseconds, phrase, sideOf } from "./wording.js";
 
 const FINDERS = [signallingFindings, amrOfferFindings, payloadFindings, continuityFindings, lossFindings];
+
+/** Seconds. Beyond these it is the input's clock that has jumped. */
+const CLOCK_SKEW = 1;
+const LONGEST_SETUP = 3600;
+const LONGEST_CALL = 7 * 86_400;
+
+type Moment = { readonly time: number } | undefined;
 
 /** Undefined for a flow that is no call. */
 export function diagnose(flow: Flow): Diagnosis | undefined {
@@ -55,18 +62,20 @@ function endingOf(story: Story, last: Message): Ending {
 
 /** Set-up times run from the first INVITE, as the caller also waits through challenges and redirections. */
 function timingsOf(story: Story, outcome: Outcome): Pick<Diagnosis, "timeToRinging" | "timeToAnswer" | "duration"> {
-  const { flow, ringing, answer, release, hasClock } = story;
-  const span = (from: { time: number } | undefined, to: { time: number } | undefined): number | null =>
-    hasClock && from && to ? microseconds(Math.max(to.time - from.time, 0)) : null;
+  const { flow, ringing, answer, release } = story;
+  const span = (from: Moment, to: Moment, longest: number): number | null => {
+    const seconds = from && to ? between(story, from, to) : Number.NaN;
+    return seconds > -CLOCK_SKEW && seconds < longest ? microseconds(Math.max(seconds, 0)) : null;
+  };
   const invite = flow.messages.find(({ isInitial }) => isInitial);
   // The ACK is as good a mark as its 2xx. A 2xx with no set-up before it may be that of a re-INVITE.
   const isMark = answer && (answer.sip.method === "ACK" || (isSuccess(answer.sip) && story.responses.includes(answer)));
   const answered = isMark && story.caller ? answer : undefined;
   const lastMedia = outcome === "lost" ? lastPacket(SIDES.flatMap((side) => flow.media?.[side].rtp ?? [])) : undefined;
   return {
-    timeToRinging: span(invite, ringing),
-    timeToAnswer: span(invite, answered),
-    duration: span(answered, release?.message ?? lastMedia),
+    timeToRinging: span(invite, ringing, LONGEST_SETUP),
+    timeToAnswer: span(invite, answered, LONGEST_SETUP),
+    duration: span(answered, release?.message ?? lastMedia, LONGEST_CALL),
   };
 }
 

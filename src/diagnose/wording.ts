@@ -50,10 +50,6 @@ export function after(value: number): string {
   return value >= 0 ? ` after ${seconds(value)}` : "";
 }
 
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
-}
-
 /** Keeps a sender's own words from swamping a sentence. */
 export function clipped(text: string): string {
   return text.length > MAX_QUOTE ? `${text.slice(0, MAX_QUOTE).replace(/[\xc0-\xff][\x80-\xbf]*$/, "")}...` : text;

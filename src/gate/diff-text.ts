@@ -1,8 +1,9 @@
 /** The text of `imscheck diff`. */
 
 import { Chalk, type ForegroundColorName } from "chalk";
+import { plural } from "../plural.js";
 import { printable } from "../report/terminal.js";
-import { formatFrames, plural } from "../report/wording.js";
+import { formatFrames } from "../report/wording.js";
 import type { Change, Diff } from "./diff.js";
 
 const BEFORE = { passed: "passed before", "not-exercised": "not exercised before", unknown: "did not fail before" };

@@ -117,6 +117,7 @@ export const FLOW = z.object({
   from: text,
   to: text,
   method: text,
+  finalStatus: count.optional(),
   userAgent: text.nullable(),
   ims: z.boolean(),
   access: z.enum(ACCESS_TYPE.names),

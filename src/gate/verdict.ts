@@ -2,13 +2,11 @@
 
 import type { CaseVerdict } from "../checks/results.js";
 import type { Outcome } from "../diagnose/diagnosis.js";
+import { plural } from "../plural.js";
 import type { CaseReport, FlowReport, Gate, GateProblem, InputReport, Report } from "../report/model.js";
-import { plural } from "../report/wording.js";
+import { GENERAL_CASE } from "../report/wording.js";
 
 export const EXIT_CODES = { pass: 0, fail: 1, usage: 2, inconclusive: 3 } as const;
-
-/** Any SIP can pass it, so it does not show that a procedure was tested. */
-const GENERAL_CASE = "rfc";
 
 export function wasRead({ status }: Pick<InputReport, "status">): boolean {
   return status === "complete" || status === "incomplete";
@@ -19,19 +17,24 @@ export function faultOf({ path, notices }: Pick<InputReport, "path" | "notices">
   return `${path}: ${notices.map(({ message }) => message).join("; ")}`;
 }
 
-/** With its failures known, a case is what it would have been without them. */
+/** A case with only known failures counts as passed, if its messages were seen. */
 function verdictForGate(result: CaseReport, flow: FlowReport): CaseVerdict {
   if (!result.known) return result.verdict;
-  const isOpen = result.requirements.some(({ verdict, followsSent }) => verdict === "inconclusive" && !followsSent);
-  return isOpen || flow.summaryOnly ? "inconclusive" : "pass";
+  return flow.summaryOnly ? "inconclusive" : "pass";
+}
+
+/** What a known failure must not hide from `--strict`. */
+function hasOpenRows({ known, requirements }: CaseReport): boolean {
+  return known === true && requirements.some(({ verdict, followsSent }) => verdict === "inconclusive" && !followsSent);
 }
 
 export class GateKeeper {
-  private readonly cases: Record<CaseVerdict, number> = { pass: 0, fail: 0, inconclusive: 0 };
   private readonly exercised = new Set<string>();
   private readonly passed = new Set<string>();
   private readonly outcomes = new Map<Outcome, { calls: number; first: string }>();
   private readonly usedEntries = new Set<number>();
+  private hasFailedCase = false;
+  private openCases = 0;
   private knownFailures = 0;
   private calls = 0;
 
@@ -51,7 +54,8 @@ export class GateKeeper {
     for (const result of flow.cases) {
       if (result.closest && this.isShard) continue;
       const verdict = verdictForGate(result, flow);
-      this.cases[verdict]++;
+      if (verdict === "fail") this.hasFailedCase = true;
+      if (verdict === "inconclusive" || hasOpenRows(result)) this.openCases++;
       this.exercised.add(result.id);
       if (verdict === "pass") this.passed.add(result.id);
       if (result.verdict === "fail") this.noteKnown(result);
@@ -64,10 +68,10 @@ export class GateKeeper {
       ...inputs.flatMap(inputProblems),
       ...(this.isShard ? [] : this.shortfalls()),
     ];
-    if (this.gate.strict && this.cases.inconclusive > 0) {
-      problems.push(open("strict", `${plural(this.cases.inconclusive, "case")} inconclusive, and --strict is set`));
+    if (this.gate.strict && this.openCases > 0) {
+      problems.push(open("strict", `${plural(this.openCases, "case")} inconclusive, and --strict is set`));
     }
-    const hasFailed = this.cases.fail > 0 || problems.some(({ verdict }) => verdict === "fail");
+    const hasFailed = this.hasFailedCase || problems.some(({ verdict }) => verdict === "fail");
     // A failure decides by itself, and would only be repeated by "no case passed".
     const shown = hasFailed ? problems.filter(({ code }) => code !== "no-case-passed") : problems;
     const verdict = hasFailed ? "fail" : problems.length > 0 ? "inconclusive" : "pass";

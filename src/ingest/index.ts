@@ -1,11 +1,10 @@
 /** Files in, SIP messages and media packets out. */
 
+import { plural } from "../plural.js";
 import { type Content, Opener } from "./contents.js";
 import { InputError } from "./input-error.js";
-import { withoutKeys } from "./network/esp/aka-keys.js";
+import type { LogFile } from "./logs/read.js";
 import type { KeyEntry } from "./network/esp/key-file.js";
-import { counted } from "./network/tally.js";
-import type { ByteWindow } from "./packing/window.js";
 import { type Capture, readCaptures } from "./timeline.js";
 import type { IngestOptions, InputSummary, Notice, Sink } from "./types.js";
 
@@ -61,40 +60,37 @@ async function readEach(path: string, opener: Opener, keys: KeyEntry[], open: Op
 
 function read(content: Content, keys: KeyEntry[], sink: () => Sink): InputSummary | Promise<InputSummary> {
   if (content.kind === "refused") return content.error.summary;
-  if (content.kind === "text") return readLog(content.window, sink);
+  if (content.kind === "text") return readLogs([content], sink);
   return readCaptures([{ reader: content.reader, prefix: "" }], keys, sink());
 }
 
-async function readLog(window: ByteWindow, sink: () => Sink): Promise<InputSummary> {
-  const { createLogReader } = await import("./logs/index.js");
-  const reader = createLogReader((sighting) => {
-    const sip = withoutKeys(sighting.sip);
-    sink().message(sip === sighting.sip ? sighting : { ...sighting, sip });
-  });
-  for await (const chunk of window.chunks()) reader.push(chunk);
-  await window.close();
-  const summary = reader.end();
-  if (!window.failure) return summary;
-  if (summary.status === "foreign") return window.failure.summary;
-  return { ...summary, status: "incomplete", notices: [window.failure.notice, ...summary.notices] };
+async function readLogs(files: readonly LogFile[], sink: () => Sink): Promise<InputSummary> {
+  return (await import("./logs/read.js")).readLogs(files, sink);
 }
 
+/** Frames and lines do not make one numbering, so logs are merged only where there is no capture. */
 async function readMerged(paths: readonly string[], opener: Opener, keys: KeyEntry[], sink: Sink): Promise<void> {
+  const contents: { path: string; content: Content }[] = [];
+  for (const path of paths) for await (const content of opener.contentsOf(path)) contents.push({ path, content });
+  const hasCapture = contents.some(({ content }) => content.kind === "capture");
+
   const captures: Capture[] = [];
+  const logs: LogFile[] = [];
   const refusals: Notice[] = [];
   const passedOver: PassedOver[] = [];
-  for (const path of paths) {
-    for await (const content of opener.contentsOf(path)) {
-      const prefix = `${content.name}: `;
-      if (content.kind === "capture") captures.push({ reader: content.reader, prefix });
-      else {
-        const { summary } = content.kind === "refused" ? content.error : LOG_IN_MERGE;
-        if (isStray(content, path, summary)) passedOver.push({ name: content.name, notices: summary.notices });
-        else refusals.push(...summary.notices.map(({ code, message }) => ({ code, message: prefix + message })));
-      }
+  for (const { path, content } of contents) {
+    const prefix = `${content.name}: `;
+    if (content.kind === "capture") captures.push({ reader: content.reader, prefix });
+    else if (content.kind === "text" && !hasCapture) logs.push(content);
+    else {
+      const { summary } = content.kind === "refused" ? content.error : LOG_AMONG_CAPTURES;
+      if (isStray(content, path, summary)) passedOver.push({ name: content.name, notices: summary.notices });
+      else refusals.push(...summary.notices.map(({ code, message }) => ({ code, message: prefix + message })));
     }
   }
-  const summary = captures.length > 0 ? await readCaptures(captures, keys, sink) : NOTHING_TO_MERGE.summary;
+  let summary = NOTHING_TO_MERGE.summary;
+  if (hasCapture) summary = await readCaptures(captures, keys, sink);
+  else if (logs.length > 0) summary = await readLogs(logs, () => sink);
   sink.end({
     ...summary,
     status: refusals.length > 0 && summary.status === "complete" ? "incomplete" : summary.status,
@@ -102,12 +98,12 @@ async function readMerged(paths: readonly string[], opener: Opener, keys: KeyEnt
   });
 }
 
-const LOG_IN_MERGE = new InputError(
+const LOG_AMONG_CAPTURES = new InputError(
   "not-merged",
-  "it is text, and only captures are merged; check it by itself",
+  "it is text, which is not merged with captures; check it by itself",
   "foreign",
 );
-const NOTHING_TO_MERGE = new InputError("not-merged", "none of the files is a capture");
+const NOTHING_TO_MERGE = new InputError("not-merged", "none of the files is a capture or a log");
 
 interface PassedOver {
   readonly name: string;
@@ -123,7 +119,7 @@ function passedOverNotices(members: readonly PassedOver[], nameStart: number): N
   if (members.length === 0) return [];
   const names = members.slice(0, 3).map(({ name }) => name.slice(nameStart));
   const list = `${names.join(", ")}${members.length > names.length ? ", ..." : ""}`;
-  const notices = [{ code: "zip-skipped", message: `passed over ${counted(members.length, "zip member")}: ${list}` }];
+  const notices = [{ code: "zip-skipped", message: `passed over ${plural(members.length, "zip member")}: ${list}` }];
   for (const { name, notices: causes } of members) {
     const advice = causes.find(({ code }) => code === "modem-log" || code === "not-merged");
     if (!advice || notices.some(({ code }) => code === advice.code)) continue;

@@ -42,6 +42,7 @@ const COLUMNS: Readonly<Record<string, (flow: FlowReport) => Cell>> = {
   failures: (flow) => failedIds(flow, false),
   knownFailures: (flow) => failedIds(flow, true),
   warnings: (flow) => flow.cases.reduce((sum, { counts }) => sum + counts.warn, 0),
+  finalStatus: (flow) => flow.finalStatus,
 };
 
 export const renderCsv: Renderer = function* (report) {

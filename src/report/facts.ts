@@ -2,6 +2,7 @@
 
 import { basename } from "node:path";
 import { type Cause, type MediaStream, OUTCOMES } from "../diagnose/diagnosis.js";
+import { formatNumber, plural } from "../plural.js";
 import { foldNotes, WORST_FIRST } from "./ladder.js";
 import type { CaseReport, FlowReport, InputReport, MessageReport, RunSummary, StreamedReport } from "./model.js";
 import { type ProblemKind, problemKind } from "./repeats.js";
@@ -10,12 +11,11 @@ import {
   formatDateTime,
   formatDuration,
   formatFrames,
-  formatNumber,
   formatRate,
   formatSpan,
   formatTime,
   kindOf,
-  plural,
+  outcomeOf,
   SIDE_NAMES,
   wentWrong,
 } from "./wording.js";
@@ -64,11 +64,11 @@ export function flowTitle(flow: FlowReport): string {
 
 /** What a filter searches, in lower case. */
 export function searchText(flow: FlowReport): string {
-  const { callId, ue, from, to, outcome, cause, userAgent, cell, input, cases, findings = [] } = flow;
+  const { callId, ue, from, to, cause, userAgent, cell, input, cases, findings = [] } = flow;
   const failed = cases.flatMap(({ requirements }) => requirements.filter((each) => problemKind(each) === "fail"));
   return [
     [formatTime(flow.start, flow.clock), kindOf(flow), callId, ue, from, to, userAgent, cell, input],
-    [outcome, cause?.code, cause?.text],
+    [outcomeOf(flow), cause?.code, cause?.text],
     findings.map(({ code }) => code),
     caseVerdicts(flow).map(({ id, kind }) => `${id}:${kind}`),
     failed.map(({ id }) => id),
@@ -94,6 +94,7 @@ export function timingFacts({ timeToRinging, timeToAnswer, duration }: FlowRepor
 export function flowFacts(flow: FlowReport): Fact[] {
   return known([
     ["Start", formatDateTime(flow.start, flow.clock)],
+    ["Final status", ifKnown(flow.finalStatus, String)],
     ...timingFacts(flow),
     ["UE", flow.ue],
     ["User-Agent", flow.userAgent],

@@ -24,6 +24,7 @@ export function describeFlow(flow: Flow, { input, cases, diagnosis, withMessages
     ({ sender, sip }) => sender === "ue" && (sip.header("user-agent") ?? sip.header("server")),
   );
   const userAgent = agent?.sip.value("user-agent") ?? agent?.sip.value("server");
+  const finalStatus = flow.kind === "call" ? undefined : finalStatusOf(messages);
   return {
     input,
     kind: flow.kind,
@@ -33,6 +34,7 @@ export function describeFlow(flow: Flow, { input, cases, diagnosis, withMessages
     from: kept(subscriberOf(opener?.from?.uri ?? "")),
     to: kept(subscriberOf(opener?.to?.uri ?? opener?.startLine.requestUri ?? "")),
     method: kept(opener?.method ?? opener?.cseq?.method ?? ""),
+    ...(finalStatus !== undefined && { finalStatus }),
     userAgent: flow.ue && userAgent !== undefined ? kept(userAgent) : null,
     ims: flow.ue?.isIms ?? false,
     access: flow.access.type,
@@ -50,6 +52,13 @@ export function describeFlow(flow: Flow, { input, cases, diagnosis, withMessages
     cases,
     ...(withMessages && { messages: messages.map(describeMessage) }),
   };
+}
+
+/** A short message's delivery report is a MESSAGE too, but from the other side. */
+function finalStatusOf(messages: readonly Message[]): number | undefined {
+  const first = messages.find(({ sip }) => sip.method !== undefined);
+  const last = messages.findLast(({ sip, sender }) => sip.method === first?.sip.method && sender === first?.sender);
+  return (last?.responses ?? messages).find(({ sip }) => sip.status >= 200)?.sip.status;
 }
 
 function describeMessage(message: Message): MessageReport {

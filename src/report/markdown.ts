@@ -1,12 +1,13 @@
 /** A job summary in GitHub-flavoured Markdown. Rows and cells are bounded, so that it stays under GitHub's 1 MiB. */
 
+import { formatNumber, plural } from "../plural.js";
 import { commonestFirst } from "./counting.js";
 import type { Renderer, StreamedReport } from "./model.js";
 import { Overview, type Place, type PlacedFlow } from "./overview.js";
 import type { ProblemKind, Repeat } from "./repeats.js";
 import { formatOccurrences, formatTally, runFigures, unlistedFlows, verdictReason } from "./run-wording.js";
 import { printable } from "./terminal.js";
-import { clipped, formatNumber, formatSpan, formatTime, plural, titleOf, uncitedFrames } from "./wording.js";
+import { clipped, formatSpan, formatTime, outcomeOf, titleOf, uncitedFrames } from "./wording.js";
 
 const ROWS_SHOWN = 65;
 const LONGEST_CELL = 200;
@@ -70,7 +71,7 @@ function flowRow({ flow }: PlacedFlow): string[] {
     formatTime(start, clock),
     titleOf(flow),
     [ue, userAgent].filter(Boolean).join(", "),
-    cause && outcome !== "completed" ? `${outcome}: ${cause.text}${frames && ` (${frames})`}` : (outcome ?? ""),
+    cause && outcome !== "completed" ? `${outcome}: ${cause.text}${frames && ` (${frames})`}` : (outcomeOf(flow) ?? ""),
     verdicts.join(", "),
   ];
 }

@@ -61,6 +61,8 @@ export interface FlowReport extends Partial<Diagnosis> {
   readonly to: string;
   /** The first request's method. */
   readonly method: string;
+  /** Not for a call: the final response to the last try of that request, if there was one. */
+  readonly finalStatus?: number | undefined;
   readonly userAgent: string | null;
   /** Whether the UE showed a sign of IMS, without which it gets no TS 34.229 case. */
   readonly ims: boolean;

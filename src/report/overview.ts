@@ -4,11 +4,11 @@ import type { CaseVerdict } from "../checks/results.js";
 import { compareText, increment } from "./counting.js";
 import type { FlowReport } from "./model.js";
 import { Repeats } from "./repeats.js";
-import { caveatsOf, hasProblem, hasProcedure, wentWrong } from "./wording.js";
+import { caveatsOf, hasProblem, hasProcedure, wasRefused, wentWrong } from "./wording.js";
 
 /** Up to this many flows are all listed. */
 const SMALL_RUN = 30;
-/** Of a larger run: the calls that went wrong, then those with findings, then a few with other problems. */
+/** Of a larger run: the calls that went wrong, then refusals and findings, then a few with other problems. */
 const GONE_WRONG_LISTED = 50;
 const WITH_FINDINGS_LISTED = 10;
 const OTHER_PROBLEMS_LISTED = 5;
@@ -16,7 +16,7 @@ const METHODS_NAMED = 8;
 
 /** Where something happened. */
 export interface Place {
-  /** Counts the flows of the run that are not routine, from 1. A routine flow has 0. */
+  /** Counts all flows of the run from 1, as the terminal UI and the HTML report do. */
   readonly number: number;
   readonly input: string;
   readonly unit: FlowReport["unit"];
@@ -43,6 +43,7 @@ export class Overview {
   /** The flows that are not routine. */
   count = 0;
 
+  private total = 0;
   private readonly first: PlacedFlow[] = [];
   private readonly goneWrong: PlacedFlow[] = [];
   private readonly withFindings: PlacedFlow[] = [];
@@ -50,13 +51,14 @@ export class Overview {
 
   add(flow: FlowReport): Place {
     const isRoutine = flow.kind === "other" && !hasProcedure(flow);
-    const place = { number: isRoutine ? 0 : ++this.count, input: flow.input, unit: flow.unit };
+    const place = { number: ++this.total, input: flow.input, unit: flow.unit };
     this.repeats.add(flow, place);
     this.countCases(flow);
     if (isRoutine) {
       const isNamed = flow.method && (this.routine.has(flow.method) || this.routine.size < METHODS_NAMED);
       increment(this.routine, isNamed ? flow.method : "other");
     } else {
+      this.count++;
       this.countRemarks(flow);
       this.keep({ place, flow });
     }
@@ -93,7 +95,7 @@ export class Overview {
     const { flow } = placed;
     keepUpTo(SMALL_RUN, this.first, placed);
     if (wentWrong(flow.outcome)) keepUpTo(GONE_WRONG_LISTED, this.goneWrong, placed);
-    else if (flow.findings?.length) keepUpTo(WITH_FINDINGS_LISTED, this.withFindings, placed);
+    else if (flow.findings?.length || wasRefused(flow)) keepUpTo(WITH_FINDINGS_LISTED, this.withFindings, placed);
     else if (hasProblem(flow)) keepUpTo(OTHER_PROBLEMS_LISTED, this.otherProblems, placed);
   }
 }

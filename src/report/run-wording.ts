@@ -1,11 +1,12 @@
 /** How a whole run is put into words. Nothing here is escaped. */
 
+import { formatNumber, plural } from "../plural.js";
 import { commonestFirst } from "./counting.js";
 import { type Fact, formatOutcomes } from "./facts.js";
 import type { BaselineReport, RunSummary, StreamedReport } from "./model.js";
 import type { CaseTally, Overview, Place } from "./overview.js";
 import type { Occurrence } from "./repeats.js";
-import { formatCounts, formatDuration, formatFrames, formatNumber, formatRate, plural } from "./wording.js";
+import { formatCounts, formatDuration, formatFrames, formatRate } from "./wording.js";
 
 const ITEMS_NAMED = 10;
 

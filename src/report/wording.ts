@@ -3,6 +3,7 @@
 import type { Verdict, VerdictCounts } from "../checks/results.js";
 import type { Access } from "../correlate/flow.js";
 import type { Cause, Outcome } from "../diagnose/diagnosis.js";
+import { formatNumber } from "../plural.js";
 import type { FlowReport } from "./model.js";
 
 type Clock = FlowReport["clock"];
@@ -67,16 +68,6 @@ export function formatSpan({ firstFrame, lastFrame, unit }: FlowReport): string 
   return firstFrame === lastFrame ? `${unit} ${firstFrame}` : `${unit}s ${firstFrame}-${lastFrame}`;
 }
 
-/** `12,345`. Intl would do, but takes tens of milliseconds to start. */
-export function formatNumber(value: number): string {
-  return value < 1000 ? String(value) : String(value).replace(/\B(?=(\d{3})+$)/g, ",");
-}
-
-/** `1 call`, `5,000 calls`. */
-export function plural(count: number, noun: string): string {
-  return `${formatNumber(count)} ${noun}${count === 1 ? "" : "s"}`;
-}
-
 /** A share from 0 to 1 as `99.5%`. Only all is 100%, and only none is 0%. */
 export function formatRate(rate: number): string {
   if (rate > 0 && rate < 0.001) return "<0.1%";
@@ -118,16 +109,38 @@ export function wentWrong(outcome: Outcome | undefined): boolean {
   return outcome === "dropped" || outcome === "failed" || outcome === "lost";
 }
 
-/** The call went wrong or has a finding, or a case is inconclusive or has a failure that the baseline does not list. */
-export function hasProblem({ outcome, findings, cases }: FlowReport): boolean {
+/** A call's outcome, or how another flow's request was answered. A challenge is no refusal. */
+export function outcomeOf({
+  outcome,
+  finalStatus,
+}: FlowReport): Outcome | "accepted" | "challenged" | "refused" | undefined {
+  if (finalStatus === undefined) return outcome;
+  if (finalStatus < 300) return "accepted";
+  return finalStatus === 401 || finalStatus === 407 ? "challenged" : "refused";
+}
+
+/** Keep-alives are refused all day, and nobody minds. */
+export function wasRefused(flow: FlowReport): boolean {
+  return flow.kind !== "other" && outcomeOf(flow) === "refused";
+}
+
+/** The flow went wrong or has a finding, or a case is inconclusive or has a failure that the baseline does not list. */
+export function hasProblem(flow: FlowReport): boolean {
+  const { outcome, findings, cases } = flow;
   return (
-    wentWrong(outcome) || Boolean(findings?.length) || cases.some(({ verdict, known }) => verdict !== "pass" && !known)
+    wentWrong(outcome) ||
+    wasRefused(flow) ||
+    Boolean(findings?.length) ||
+    cases.some(({ verdict, known }) => verdict !== "pass" && !known)
   );
 }
 
-/** The flow holds a case of TS 34.229, and not only the general one that any SIP gets. */
+/** Any SIP can pass it, so it does not show that a procedure was tested. */
+export const GENERAL_CASE = "rfc";
+
+/** The flow holds a case of TS 34.229. */
 export function hasProcedure({ cases }: FlowReport): boolean {
-  return cases.some(({ id }) => id !== "rfc");
+  return cases.some(({ id }) => id !== GENERAL_CASE);
 }
 
 /** What limits the verdicts on a flow, in a few words each. */

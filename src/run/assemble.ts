@@ -3,9 +3,9 @@
 import { UsageError } from "../errors.js";
 import { keepClosest } from "../gate/closest.js";
 import { faultOf, GateKeeper, wasRead } from "../gate/verdict.js";
+import { plural } from "../plural.js";
 import type { CaseReport, FlowReport, Gate, InputReport, ShardReport, StreamedReport } from "../report/model.js";
 import { Summarizer } from "../report/summary.js";
-import { plural } from "../report/wording.js";
 import type { Depth } from "../settings/options.js";
 import { type Findings, mapFlows } from "./findings.js";
 

@@ -22,6 +22,10 @@ needs("captures")("calls of real phones", () => {
     expect(counts(mt)).toEqual(["uplink 92/0", "downlink 119/0"]);
   });
 
+  it("one has no timings, as its timestamps lie years apart", async () => {
+    expect(await calls("heplify/sip_ipv6_udp.pcap")).toMatchObject([{ timeToAnswer: null, duration: null }]);
+  });
+
   it("one is rejected by its user", async () => {
     expect(await calls("amarisoft-fmc/rp2_snimak.pcap")).toMatchObject([
       { outcome: "rejected", cause: { side: "ue" } },

@@ -40,7 +40,13 @@ it.each([
     "a known failure in a case that is open anyway",
     [known(flowOf([caseOf("C.21", { a: "fail", b: "inconclusive" })]))],
     {},
-    "inconclusive no-case-passed",
+    "pass",
+  ],
+  [
+    "the same with --strict",
+    [known(flowOf([caseOf("C.21", { a: "fail", b: "inconclusive" })]))],
+    { strict: true },
+    "inconclusive strict",
   ],
   ["a known failure in a summary", [known({ ...fail, summaryOnly: true })], {}, "inconclusive no-case-passed"],
 ])("%s", (_, flows, gate, expected) => {

@@ -60,13 +60,16 @@ describe("without a key file", () => {
 
   it("noise is hardly ever taken for plaintext", async () => {
     const { notices } = await read(toCapture(sent(Array(5000).fill(INVITE), { esp: true }), { cipher: "aes-gcm" }));
-    expect(notices[0].message).toBe("no SIP in 5000 packets: 5000 encrypted ESP");
+    expect(notices[0].message).toBe("no SIP in 5,000 packets: 5,000 encrypted ESP");
   });
 
   // TS 33.203 annex I: AES takes CK as it is, and 3DES takes its first half again.
   it.each([
     ["aes-cbc", CK],
     ["3des-cbc", CK + CK.slice(0, 16)],
+    // The salt by Python's hmac, and that of aes-gcm-us from the P-CSCF's server port.
+    ["aes-gcm", `${CK}55e727ac`],
+    ["aes-gcm", `${CK}55e727af`],
   ])("%s is keyed from the CK in a 401, which is then masked", async (cipher, key) => {
     const challenge = (nonce, rest, headers = []) =>
       sip("SIP/2.0 401 Unauthorized", "1 REGISTER", {

@@ -103,6 +103,15 @@ describe("gzip", () => {
 });
 
 needs("zstd")("zstd", () => {
+  it("is checked against its checksum, in every frame", async () => {
+    const frames = [capture.subarray(0, 3), capture.subarray(3, 24), Buffer.alloc(0), capture.subarray(24)];
+    const skippable = Buffer.from("502a4d18020000000000", "hex");
+    const packed = Buffer.concat(frames.flatMap((frame) => [skippable, run("zstd", ["-c", save(frame)])]));
+    expect(await read(packed)).toMatchObject({ texts: CALL, status: "complete" });
+    packed[packed.length - 1] ^= 1;
+    expect(summaryOf(await read(packed))).toEqual(["incomplete", "corrupt"]);
+  });
+
   it("is taken off, and gives what came before a cut", async () => {
     const packed = run("zstd", ["-c"], { input: long });
     expect(await read(packed)).toMatchObject({ texts: [...CALL, ...CALL], status: "complete" });
@@ -176,6 +185,22 @@ describe("merging", () => {
     ]);
   });
 
+  it("joins rotated logs, oldest first, whatever their names and encodings", async () => {
+    const records = CALL.map(
+      (text, at) => `2025/03/04 10:00:0${at}.100000 192.0.2.10:5060 -> 198.51.100.1:5060\n${text}\n\n`,
+    );
+    const whole = records.join("");
+    const at = whole.indexOf("CSeq:", records[0].length);
+    const paths = [
+      save(Buffer.from(`\ufeff${whole.slice(at)}`, "utf16le"), "sip.log"),
+      save(whole.slice(0, at), "sip.log.1"),
+    ];
+    const [merged] = await readInputs(paths);
+    expect([merged.texts, ...summaryOf(merged)]).toEqual([CALL, "complete", "logs-merged"]);
+    expect(listing(merged)).toEqual(listing(await read(whole)));
+    expect(merged.notices[0].message).toContain(`${paths[0]} starts at line ${whole.slice(0, at).split("\n").length}`);
+  });
+
   it("names each file that it cannot take, and reads the rest", async () => {
     const [merged] = await readInputs([
       save(capture, "a"),
@@ -185,6 +210,17 @@ describe("merging", () => {
     ]);
     expect([merged.texts, ...summaryOf(merged)]).toEqual([CALL, "incomplete", "not-merged", "missing", "truncated"]);
     expect(merged.notices[1].message).toBe(`${join(folder, "none")}: no such file`);
+  });
+});
+
+needs("tshark")("PDUs that tshark exports", () => {
+  it.each(["OSI layer 4", "OSI layer 7"])("give each message once and whole from %s", async (layer) => {
+    const path = save(toCapture(sent(CALL, { transport: "TCP" }), { segmentSize: 200 }));
+    const exported = await read(
+      run("tshark", ["-r", path, "-d", "tcp.port==1-65535,sip", "-U", layer, "-w", "-", "-Q"]),
+    );
+    expect([exported.texts, ...summaryOf(exported)]).toEqual([CALL, "complete"]);
+    expect(exported.sightings.filter(({ witness }) => witness.sockets)).toEqual([]);
   });
 });
 

@@ -62,7 +62,7 @@ describe("under a heap of 256 MB", () => {
     const file = fileOf([...numbered(orphan, 100_000, FRAGMENT_ID), ...encodePackets(sent(CALL))]);
     const summary = inSmallHeap(save(file));
     expect(summary).toMatchObject({ status: "incomplete", messages: 6, notices: notice("limit", /IP fragments/) });
-    expect(summary.notices).toEqual(notice("fragments-incomplete", /^100000 /));
+    expect(summary.notices).toEqual(notice("fragments-incomplete", /^100,000 /));
   });
 
   it("more TCP connections than the limit are no loss if they carry no SIP", () => {

@@ -65,6 +65,22 @@ describe("one value, one stand-in", () => {
     ]);
   });
 
+  it.each([
+    ["+4915550100001", "015550100001", "004915550100001", "4915550100001"],
+    ["+15550100001", "5550100001"],
+    ["+38761000001", "061000001", "38761000001"],
+    ["+8613800000001", "13800000001"],
+    ["+390600000001", "0600000001"],
+  ])("takes the national forms of %s for the same number", (...forms) => {
+    expect(new Set(forms.map((form) => text(`tel:${form}`).replace("+", ""))).size).toBe(1);
+  });
+
+  it("knows an IMEI without its dashes, and keeps neighbouring IMSIs apart", () => {
+    const digits = (value) => text(value).replace(/\D/g, "").slice(0, 14);
+    expect(digits("IMEI 904201560257638")).toBe(digits("urn:gsma:imei:90420156-025763-0"));
+    expect(text("001010000000041")).not.toBe(text("001010000000042"));
+  });
+
   it("keeps different values apart", () => {
     const values = Array.from({ length: 250 }, (_, index) => [
       `+15550100${index}`,

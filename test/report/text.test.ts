@@ -141,6 +141,7 @@ describe("a run", () => {
     const output = text([...many(500, () => flow()), broken, call()]);
     expect(output.match(/.*OPTIONS.*/g)).toEqual(["Routine flows, not listed: OPTIONS (501)."]);
     expect(output).toContain("FAIL  rfc/ue/sip.via");
+    expect(output).toMatch(/^#502 .*call/m);
   });
 
   it("finds the one dropped call among thousands, in one walk and two screens", () => {

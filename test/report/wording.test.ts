@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { plural } from "../../src/plural.js";
 import { printable } from "../../src/report/terminal.js";
 import * as wording from "../../src/report/wording.js";
 import { call, failingCall, flow, START, testCase } from "./fixtures.js";
@@ -42,7 +43,7 @@ describe("wording", () => {
       "frame 12",
       "lines 1, 9",
     ]);
-    expect([1, 1234567].map((count) => wording.plural(count, "call"))).toEqual(["1 call", "1,234,567 calls"]);
+    expect([1, 1234567].map((count) => plural(count, "call"))).toEqual(["1 call", "1,234,567 calls"]);
   });
 
   it("takes the peer from the direction", () => {

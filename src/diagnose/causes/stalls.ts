@@ -2,12 +2,13 @@
 
 import type { Message, Side } from "../../correlate/flow.js";
 import { isReliableProvisional, isSuccess, otherSide } from "../../correlate/queries.js";
+import { plural } from "../../plural.js";
 import type { MediaSection } from "../../sip/sdp.js";
 import { streamOf } from "../agreements.js";
 import { isOutsideIpsec } from "../findings/signalling.js";
 import { explanation, readReasons, says } from "../reasons.js";
 import { between, mayLackRequest, type Story } from "../story.js";
-import { after, cite, counted, mention, nameOf, who } from "../wording.js";
+import { after, cite, mention, nameOf, who } from "../wording.js";
 import type { Explanation, Rule } from "./ending.js";
 
 /** A bearer is up within a second or two. A caller who gives up sooner than this may just have changed their mind. */
@@ -70,7 +71,7 @@ function prackIncomplete(story: Story, end: Message): Explanation | undefined {
       index > progress.index && (sip.status === 180 || (sip.cseq?.method === "PRACK" && isSuccess(sip))),
   );
   if (!repeated || wentOn || (isStopped && prack.retransmissions.length < 2)) return undefined;
-  const repeats = `${mention(story, repeated)} was repeated ${counted(repeated.retransmissions.length, "time")}`;
+  const repeats = `${mention(story, repeated)} was repeated ${plural(repeated.retransmissions.length, "time")}`;
   const lack = prack
     ? `the input has no 200 for the PRACK (${cite(story, prack)})`
     : `no PRACK from ${who(story, otherSide(progress.sender))} is in the input`;

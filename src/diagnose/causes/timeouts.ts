@@ -2,11 +2,12 @@
 
 import type { Message } from "../../correlate/flow.js";
 import { finalResponse, isSuccess, methodOf, otherSide } from "../../correlate/queries.js";
+import { plural } from "../../plural.js";
 import { parseCount } from "../../sip/fields.js";
 import { parseParameterized } from "../../sip/parameters.js";
 import { says } from "../reasons.js";
 import { between, mayLackRequest, type Release, type Story } from "../story.js";
-import { after, cite, counted, mention, who } from "../wording.js";
+import { after, cite, mention, who } from "../wording.js";
 import { type Explanation, TIMEOUT } from "./ending.js";
 import { AT_ONCE, LONG_WAIT, outsideIpsec, sent } from "./stalls.js";
 
@@ -26,7 +27,7 @@ export function noAck(story: Story, { reasons, message: bye, sender }: Release):
   const ack = ok?.acknowledgement;
   const debtor = otherSide(sender);
   const count = ok?.retransmissions.length ?? 0;
-  const repeats = ok && count > 0 ? `${mention(story, ok)} was repeated ${counted(count, "time")}, ` : "";
+  const repeats = ok && count > 0 ? `${mention(story, ok)} was repeated ${plural(count, "time")}, ` : "";
   const lack = ack
     ? `the ACK (${cite(story, ack)}) had no effect`
     : `no ACK from ${who(story, debtor)} is in the input`;

@@ -2,11 +2,12 @@
 
 import type { Message } from "../../correlate/flow.js";
 import { finalResponse, isSuccess, otherSide } from "../../correlate/queries.js";
+import { plural } from "../../plural.js";
 import { isPaused } from "../agreements.js";
 import { audioFrom, lastPacket, SIDES } from "../audio.js";
 import { explanation } from "../reasons.js";
 import { acknowledgesRefusal, type Story, watchedAfter } from "../story.js";
-import { counted, mention, seconds, who } from "../wording.js";
+import { mention, seconds, who } from "../wording.js";
 import { type Ending, type Explanation, firstThatFits, TIMEOUT } from "./ending.js";
 import { AT_ONCE, LONG_WAIT, STALLS } from "./stalls.js";
 
@@ -111,7 +112,7 @@ function stalled(story: Story, invite: Message, last: Message): Explanation | un
   if (last !== invite || story.flow.media) return undefined;
   const callee = otherSide(invite.sender);
   const count = invite.retransmissions.length;
-  const repeats = count > 0 ? `, repeated ${counted(count, "time")},` : "";
+  const repeats = count > 0 ? `, repeated ${plural(count, "time")},` : "";
   // Over UDP a sender that hears nothing repeats itself (RFC 3261 17.1.1.2). If it did not, it was answered.
   if (count === 0 && invite.transport === "UDP") return undefined;
   return {

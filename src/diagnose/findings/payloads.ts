@@ -3,13 +3,14 @@
 import type { Side } from "../../correlate/flow.js";
 import type { Usage } from "../../correlate/media/types.js";
 import { otherSide } from "../../correlate/queries.js";
+import { plural } from "../../plural.js";
 import type { Codec, MediaSection } from "../../sip/sdp.js";
 import { type Agreement, codecList, descriptionBy, streamOf } from "../agreements.js";
 import { listModes, modesOf, packingName, packingOf } from "../amr-parameters.js";
 import { audioName, SIDES, sentUnder } from "../audio.js";
 import type { Observation } from "../diagnosis.js";
 import { laterOf, mayLackRequest, type Story } from "../story.js";
-import { cite, counted, mention, observation, seconds } from "../wording.js";
+import { cite, mention, observation, seconds } from "../wording.js";
 
 /** The seconds after an answer in which packets of the old kind may still be under way. */
 const SWITCH_TIME = 1;
@@ -49,7 +50,7 @@ function departuresFrom(story: Story, agreement: Agreement, side: Side): Observa
     const departure = usage.lastTime > start.time + SWITCH_TIME && departureOf(usage, allowed, agreed);
     if (!departure) return [];
     const [first, last] = [{ frame: usage.firstFrame }, { frame: usage.lastFrame }];
-    const extent = `${counted(usage.packets, "packet")} from ${cite(story, first)} until ${seconds(usage.lastTime - answer.time)} after the answer`;
+    const extent = `${plural(usage.packets, "packet")} from ${cite(story, first)} until ${seconds(usage.lastTime - answer.time)} after the answer`;
     const text = `${audioName(story, side)} ${departure.seen} (${extent}), where ${mention(story, answer)} agreed on ${departure.agreed}`;
     return [observation(departure.code, text, [answer, first, last])];
   });

@@ -2,11 +2,12 @@
 
 import type { Message, Side } from "../../correlate/flow.js";
 import { finalResponse, isReliableProvisional, methodOf, otherSide } from "../../correlate/queries.js";
+import { plural } from "../../plural.js";
 import { SIDES } from "../audio.js";
 import type { Observation } from "../diagnosis.js";
 import { explanation } from "../reasons.js";
 import { type Story, watchedAfter } from "../story.js";
-import { cite, counted, mention, nameOf, observation, who } from "../wording.js";
+import { cite, mention, nameOf, observation, who } from "../wording.js";
 
 /** The seconds that the input must go on for a reply to be overdue. */
 const REPLY_TIME = 2;
@@ -72,7 +73,7 @@ function silenceOf(story: Story, side: Side): Observation[] {
   if (unanswered.length === 0) return [];
   const list = some(unanswered, (message) => {
     const count = message.retransmissions.length;
-    const repeats = count > 0 ? `, repeated ${counted(count, "time")}` : "";
+    const repeats = count > 0 ? `, repeated ${plural(count, "time")}` : "";
     return `no ${owedReply(story, message)} to the ${nameOf(message)} (${cite(story, message)}${repeats})`;
   });
   const isCertain = story.flow.witness.isUeLog || unanswered.some(({ retransmissions }) => retransmissions.length > 1);

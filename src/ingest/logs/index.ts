@@ -13,6 +13,8 @@ export { looksLikeText } from "./encoding.js";
 export interface LogReader {
   /** The chunk is not kept. */
   push(chunk: Buffer): void;
+  /** Goes on with another file, which may have another encoding. Returns the number of its first line. */
+  nextFile(): number;
   end(): InputSummary;
 }
 
@@ -50,14 +52,21 @@ export function createLogReader(emit: (sighting: Sighting) => void): LogReader {
     return true;
   }
 
-  const lines = new LineSplitter((line) => {
+  function readLine(line: Line): void {
     if (openRecord(line) || record?.read(withText(line, withoutMargin(line.text, margin)))) return;
     closeRecord("record");
     fallback.read(line);
-  });
+  }
+
+  let lines = new LineSplitter(readLine);
 
   return {
     push: (chunk) => lines.push(chunk),
+    nextFile: () => {
+      const first = lines.end(true);
+      lines = new LineSplitter(readLine, first);
+      return first;
+    },
     end: () => {
       lines.end();
       closeRecord("file");

@@ -60,9 +60,11 @@ export class LineSplitter {
   private decoder: TextDecoder | undefined;
   private separator = "\n";
   private rest = "";
-  private number = 1;
 
-  constructor(private readonly onLine: (line: Line) => void) {}
+  constructor(
+    private readonly onLine: (line: Line) => void,
+    private number = 1,
+  ) {}
 
   push(chunk: Buffer): void {
     if (!this.head) {
@@ -73,9 +75,12 @@ export class LineSplitter {
     if (this.head.length >= HEAD_BYTES) this.begin(this.head);
   }
 
-  end(): void {
+  /** Returns the number that a further line would have. */
+  end(hasSequel = false): number {
     if (this.head) this.begin(this.head);
-    if (this.rest !== "") this.hand(this.rest, false, true);
+    if (this.rest === "") return this.number;
+    this.hand(this.rest, hasSequel, true);
+    return this.number + 1;
   }
 
   private begin(head: Buffer): void {

@@ -1,10 +1,11 @@
 /** Finds where a SIP message starts within a line of other text. */
 
-const METHODS = "INVITE|PRACK|ACK|BYE|CANCEL|OPTIONS|REGISTER|SUBSCRIBE|NOTIFY|PUBLISH|INFO|REFER|MESSAGE|UPDATE";
+import { METHOD } from "../../sip/framing.js";
+
 const STATUS = /SIP\/2\.0 [1-9]\d\d(?: |$)/;
-const KNOWN_REQUEST = new RegExp(`(?:${METHODS}) {1,4}<?[A-Za-z]{2,8}:`);
+const KNOWN_REQUEST = new RegExp(`${METHOD} {1,4}<?[A-Za-z]{2,8}:`);
 const OTHER_REQUEST = /\b[A-Z][A-Z-]{2,24} (?:sips?|tel|urn):/;
-const REQUEST_HEAD = new RegExp(`(?:^|[ >])(?:${METHODS}) (?:sips?|tel|urn):\\S*(?: S[IP/2.]{0,5})? ?$`);
+const REQUEST_HEAD = new RegExp(`(?:^|[ >])${METHOD} (?:sips?|tel|urn):\\S*(?: S[IP/2.]{0,5})? ?$`);
 
 /** The offset of a start line that runs to the end of `text`, or -1. */
 export function startLineAt(text: string): number {
@@ -15,7 +16,7 @@ export function startLineAt(text: string): number {
 
 /** Where a log has announced a message, a malformed start line is still one. */
 export function resemblesStartLine(text: string): boolean {
-  return /^(?:SIP\/\d\.\d\s+\d|[A-Z]+ .* SIP\/\d)/i.test(text) || new RegExp(`^(?:${METHODS}) `).test(text);
+  return /^(?:SIP\/\d\.\d\s+\d|[A-Z]+ .* SIP\/\d)/i.test(text) || new RegExp(`^${METHOD} `).test(text);
 }
 
 /** A request line whose end was wrapped onto the next line. */

@@ -2,11 +2,12 @@
 
 import { sipText } from "../../sip/framing.js";
 import type { Endpoint, Transport, Witness } from "../types.js";
-import { u16 } from "./bytes.js";
+import { i32, u8, u16 } from "./bytes.js";
 import { formatAddress } from "./endpoints.js";
 import { decodeIp } from "./ip.js";
 import { decodeEthernet } from "./link.js";
 import type { Packet } from "./packet.js";
+import { SYN } from "./tcp/direction.js";
 import { deliverDatagram } from "./udp.js";
 
 const TAG = {
@@ -19,8 +20,11 @@ const TAG = {
   portType: 24,
   srcPort: 25,
   dstPort: 26,
+  tcpData: 34,
 };
 const PORT_TYPES: readonly (Transport | undefined)[] = [undefined, "SCTP", "TCP", "UDP"];
+/** Version, sequence number, the next one, acknowledgement, "is reassembled" and flags. */
+const TCP_DATA_BYTES = 17;
 
 const EXPORT: Witness = { unit: "frame", clock: "utc", sockets: false, isUeLog: false };
 
@@ -28,6 +32,7 @@ export function decodeExportedPdu(packet: Packet, start: number, end: number): v
   const { bytes, captured } = packet;
   let dissector = "";
   let transport: Transport | undefined;
+  let tcpDataAt = 0;
   packet.srcAddressAt = packet.dstAddressAt = packet.srcPort = packet.dstPort = 0;
 
   let at = start;
@@ -40,6 +45,7 @@ export function decodeExportedPdu(packet: Packet, start: number, end: number): v
     else if (tag === TAG.portType) transport = PORT_TYPES[u16(bytes, at - 2)];
     else if (tag === TAG.srcPort) packet.srcPort = u16(bytes, at - 2);
     else if (tag === TAG.dstPort) packet.dstPort = u16(bytes, at - 2);
+    else if (tag === TAG.tcpData && at - value >= TCP_DATA_BYTES) tcpDataAt = value;
     else if (tag >= TAG.ipv4Src && tag <= TAG.ipv6Dst) {
       packet.addressLength = tag <= TAG.ipv4Dst ? 4 : 16;
       if (tag === TAG.ipv4Src || tag === TAG.ipv6Src) packet.srcAddressAt = value;
@@ -49,7 +55,21 @@ export function decodeExportedPdu(packet: Packet, start: number, end: number): v
 
   if (/^ip(?:v[46])?$/.test(dissector)) decodeIp(packet, at, end);
   else if (/^eth(?:_|$)/.test(dissector)) decodeEthernet(packet, at, end);
+  else if (tcpDataAt && packet.srcAddressAt && packet.dstAddressAt) decodeStream(packet, tcpDataAt, at, end);
   else decodePayload(packet, transport, at, end);
+}
+
+/** An export of layer 4 holds every attempt at reassembly, so a PDU may be half a message, or several. */
+function decodeStream(packet: Packet, dataAt: number, at: number, end: number): void {
+  const { bytes, network } = packet;
+  const sequence = i32(bytes, dataAt + 2);
+  // There is no SYN, but each connection is numbered from 1.
+  const isNewConnection = sequence === 1 && u8(bytes, dataAt + 14) === 0;
+  packet.witness = EXPORT;
+  packet.start = at;
+  packet.end = end;
+  network.tally.tcp++;
+  network.tcp.receive(packet, sequence, i32(bytes, dataAt + 10), u8(bytes, dataAt + 16) & ~SYN, isNewConnection);
 }
 
 function decodePayload(packet: Packet, transport: Transport | undefined, at: number, end: number): void {

@@ -9,7 +9,7 @@ import { KeyRing } from "./esp/key-ring.js";
 import { type Flow, FlowTable } from "./flow-table.js";
 import { Fragments } from "./fragments.js";
 import { decodeLink } from "./link.js";
-import { type Origin, Packet } from "./packet.js";
+import { type Origin, Packet, WIRE } from "./packet.js";
 import type { SctpDirection } from "./sctp.js";
 import { Tally } from "./tally.js";
 import { TcpTable } from "./tcp/tcp.js";
@@ -72,6 +72,7 @@ export class Network {
     packet.esp = undefined;
     packet.isCopy = false;
     packet.isFromModem = false;
+    packet.witness = WIRE;
     decodeLink(packet, record.linkType, start, Math.max(end, start + length));
   }
 

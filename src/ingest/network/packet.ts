@@ -32,6 +32,7 @@ export class Packet implements Datagram {
   /** ESP's numbering shows it to be a copy of an earlier packet. */
   isCopy = false;
   isFromModem = false;
+  witness = WIRE;
   addressLength = 0;
   srcAddressAt = 0;
   dstAddressAt = 0;

@@ -1,11 +1,8 @@
 /** Counts what went by unread, and words it as notices. */
 
+import { formatNumber, plural } from "../../plural.js";
 import { LIMITS, megabytes } from "../limits.js";
 import type { Notice } from "../types.js";
-
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
-}
 
 const LIMIT_MESSAGES = {
   messageBytes: `a SIP message is over the limit of ${megabytes(LIMITS.messageBytes)}; only its start was read`,
@@ -125,7 +122,7 @@ export class Tally {
       ...[...this.limits].map((limit) => ({ code: "limit", message: LIMIT_MESSAGES[limit] })),
       ...rows
         .filter(([, count]) => count > 0)
-        .map(([code, count, noun, rest]) => ({ code, message: `${counted(count, noun)} ${rest}` })),
+        .map(([code, count, noun, rest]) => ({ code, message: `${plural(count, noun)} ${rest}` })),
     ];
   }
 
@@ -143,7 +140,7 @@ export class Tally {
       ["of an unknown link type", this.unknownLink],
     ];
     kinds.push(["of other kinds", kinds.reduce((rest, [, count]) => rest - count, packets)]);
-    const found = kinds.filter(([, count]) => count > 0).map(([kind, count]) => `${count} ${kind}`);
-    return { code: "no-sip", message: `no SIP in ${counted(packets, "packet")}: ${found.join(", ")}` };
+    const found = kinds.filter(([, count]) => count > 0).map(([kind, count]) => `${formatNumber(count)} ${kind}`);
+    return { code: "no-sip", message: `no SIP in ${plural(packets, "packet")}: ${found.join(", ")}` };
   }
 }

@@ -5,7 +5,8 @@ import type { Source } from "./source.js";
 /** It starts small because a merge holds one window for each file. */
 const FIRST_SIZE = 1 << 13;
 const WORKING_SIZE = 1 << 19;
-const BYTES_BETWEEN_PAUSES = 1 << 24;
+/** A few hundred SIP messages. A pause costs so little that media need no longer stretch. */
+const BYTES_BETWEEN_PAUSES = WORKING_SIZE / 2;
 
 /** A reused buffer that slides over a source. `bytes[start..end)` is read and not yet consumed. */
 export class ByteWindow {

@@ -1,5 +1,6 @@
 /** One flow's section: diagnosis, facts, cases, then the ladder beside the selected message. */
 
+import { plural } from "../../plural.js";
 import { caseKind, flowFacts, flowTitle, MEDIA_COLUMNS } from "../facts.js";
 import { type Ladder, layOutLadder, type Rung, worstFirst } from "../ladder.js";
 import type { CaseReport, FlowReport } from "../model.js";
@@ -10,8 +11,9 @@ import {
   formatCounts,
   formatFrames,
   formatTime,
-  plural,
+  outcomeOf,
   SIDE_NAMES,
+  wasRefused,
   wentWrong,
 } from "../wording.js";
 import { Anchors, flowAnchor } from "./anchors.js";
@@ -36,8 +38,13 @@ export function flowSection(flow: FlowReport, number: number, listsPasses: boole
   </section>`;
 }
 
-export function outcomeBadge({ outcome }: FlowReport): Content {
-  return outcome && badge(wentWrong(outcome) ? "fail" : outcome === "completed" ? "pass" : "skipped", outcome);
+export function outcomeBadge(flow: FlowReport): Content {
+  const outcome = outcomeOf(flow);
+  if (!outcome) return undefined;
+  return badge(
+    wentWrong(flow.outcome) || wasRefused(flow) ? "fail" : outcome === "completed" ? "pass" : "skipped",
+    outcome,
+  );
 }
 
 function diagnosis({ flow, anchors }: MessageContext): Content {

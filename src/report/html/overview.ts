@@ -1,5 +1,6 @@
 /** The top of the report: the verdict, the run's figures, what could not be read, and the flow table. */
 
+import { formatNumber } from "../../plural.js";
 import {
   baselineFacts,
   caseVerdicts,
@@ -15,7 +16,7 @@ import {
 } from "../facts.js";
 import type { FlowReport, StreamedReport } from "../model.js";
 import type { Repeat, Repeats } from "../repeats.js";
-import { formatCounts, formatNumber, formatTime, hasProblem, kindOf, peerOf } from "../wording.js";
+import { formatCounts, formatTime, hasProblem, kindOf, peerOf } from "../wording.js";
 import { flowAnchor, problemAnchor } from "./anchors.js";
 import { outcomeBadge } from "./flow.js";
 import { badge, type Content, factList, html, type Markup, table } from "./markup.js";

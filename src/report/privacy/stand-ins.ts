@@ -20,10 +20,35 @@ function hex(value: string, length: number): string {
   return digest(value).toString("hex").slice(0, length);
 }
 
-/** A telephone number or an IMSI, in the unassigned country code 999. Separators and `+` or `00` make no difference. */
+/** E.164: these country codes have one or two digits, and all others three. */
+const COUNTRY_CODE = /^(?:[17]|2[07]|3[0-469]|4[013-9]|5[1-8]|6[0-6]|8[1246]|9[0-58]|\d{3})/;
+const LONGEST_NATIONAL = 10;
+/** Without its check digit or software version (TS 23.003 6.2). */
+const IMEI_DIGITS = 14;
+
+/** A telephone number, an IMSI or an IMEI, in the unassigned country code 999. Separators make no difference. */
 export function numberStandIn(number: string): string {
-  const digits = number.replace(/\D/g, "").replace(/^00/, "");
-  return `${number.startsWith("+") ? "+" : ""}999${decimal(digits, 10)}`;
+  const digits = number.replace(/\D/g, "");
+  const plus = number.startsWith("+") ? "+" : "";
+  // The IMSIs of test networks start with 001, and are longer than any number of country code 1.
+  const isDialled = /^00(?!1\d{11})/.test(digits);
+  if (!isDialled && digits.length >= IMEI_DIGITS && digits.length <= IMEI_DIGITS + 2) return plus + longStandIn(digits);
+  return `${plus}999${decimal(nationalPart(digits, plus !== "" || isDialled), 10)}`;
+}
+
+/** What the national and the international form share. Only its length tells that a bare number has a country code. */
+function nationalPart(digits: string, isInternational: boolean): string {
+  const significant = digits.replace(/^0+/, "");
+  const rest = isInternational ? significant.replace(COUNTRY_CODE, "").replace(/^0/, "") : significant;
+  return rest.length > LONGEST_NATIONAL && rest.length < IMEI_DIGITS ? nationalPart(rest, true) : rest;
+}
+
+/** The forms of one IMEI agree in 14 digits, while IMSIs that differ only in the last stay apart. */
+function longStandIn(digits: string): string {
+  const head = digits.slice(0, IMEI_DIGITS);
+  const shift = digest(head);
+  const tail = [...digits.slice(IMEI_DIGITS)].map((digit, at) => (Number(digit) + shift.readUInt8(8 + at)) % 10);
+  return `999${decimal(head, 11)}${tail.join("")}`;
 }
 
 /** The user part of a URI, or a display name. */
@@ -35,8 +60,8 @@ export function userStandIn(user: string): string {
 
 /** In the form of RFC 7254. The last digit is a check or spare digit, and no part of the identity. */
 export function imeiStandIn(imei: string): string {
-  const digits = decimal(imei.replace(/\D/g, "").slice(0, 14), 11);
-  return `999${digits.slice(0, 5)}-${digits.slice(5)}-0`;
+  const digits = longStandIn(imei.replace(/\D/g, ""));
+  return `${digits.slice(0, 8)}-${digits.slice(8, IMEI_DIGITS)}-0`;
 }
 
 /** In 240.0.0.0/4, which is reserved. The documentation ranges are too small to keep addresses apart. */

@@ -9,6 +9,7 @@
  */
 
 import type { MediaStream, Outcome } from "../../diagnose/diagnosis.js";
+import { formatNumber, plural } from "../../plural.js";
 import { caseKind, timingFacts } from "../facts.js";
 import type { CaseReport, FlowReport, RequirementReport } from "../model.js";
 import type { Place } from "../overview.js";
@@ -20,14 +21,14 @@ import {
   formatCounts,
   formatDuration,
   formatFrames,
-  formatNumber,
   formatSpan,
   formatTime,
   hasProcedure,
-  plural,
+  outcomeOf,
   SIDE_NAMES,
   titleOf,
   uncitedFrames,
+  wasRefused,
   wentWrong,
 } from "../wording.js";
 import { type Page, type Tone, VERDICT_LABELS } from "./page.js";
@@ -39,11 +40,12 @@ const DETAIL_ROW = { indent: 18, column: 10 };
 const ITEMS_SHOWN = 8;
 
 export function flowBlock(page: Page, flow: FlowReport, { number }: Place, verbose: boolean): string {
-  const heading = [number > 0 && `#${number}`, formatTime(flow.start, flow.clock), titleOf(flow), formatSpan(flow)];
+  const heading = [`#${number}`, formatTime(flow.start, flow.clock), titleOf(flow), formatSpan(flow)];
   return [
     page.heading(heading.filter(Boolean).join("  ")),
     page.row("UE", phoneOf(flow), ROW),
     verbose ? page.row("filter", flow.filter, ROW) : "",
+    statusRow(page, flow),
     ...diagnosisRows(page, flow, verbose ? Number.POSITIVE_INFINITY : ITEMS_SHOWN),
     ...caveatsOf(flow).map((caveat) => page.row("note", caveat, ROW)),
     ...flow.cases.map((item) => caseRows(page, item, flow, verbose)),
@@ -59,6 +61,12 @@ function phoneOf({ ue, ims, access, accessAssumed, cell, userAgent }: FlowReport
   if (ue === null) return "";
   const place = cell && `${access === "wlan" ? "access point" : "cell"} ${cell}`;
   return [ue, userAgent, ims && !accessAssumed && ACCESS_NAMES[access], place].filter(Boolean).join(", ");
+}
+
+function statusRow(page: Page, flow: FlowReport): string {
+  if (flow.finalStatus === undefined) return "";
+  const text = `The last ${flow.method} was answered with ${flow.finalStatus}.`;
+  return page.row(outcomeOf(flow) ?? "", text, { ...ROW, labelTone: wasRefused(flow) ? "fail" : "strong" });
 }
 
 function diagnosisRows(page: Page, flow: FlowReport, limit: number): string[] {

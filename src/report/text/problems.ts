@@ -1,8 +1,8 @@
 /** Failures in full, and the lesser problems briefly. Each requirement stands once, however often it occurred. */
 
+import { formatNumber, plural } from "../../plural.js";
 import type { Place } from "../overview.js";
 import type { Occurrence, ProblemKind, Repeat, Repeats } from "../repeats.js";
-import { formatNumber, plural } from "../wording.js";
 import { type Page, VERDICT_LABELS } from "./page.js";
 
 type Locate = (examples: readonly Occurrence<Place>[], total: number) => string;

@@ -1,10 +1,10 @@
 /** The end of the text report: notices, the run's figures, and the verdict on the last line. */
 
+import { formatNumber, plural } from "../../plural.js";
 import { commonestFirst } from "../counting.js";
 import type { InputReport, RunSummary, StreamedReport } from "../model.js";
 import type { Overview } from "../overview.js";
 import { formatTally, runFigures, verdictReason } from "../run-wording.js";
-import { formatNumber, plural } from "../wording.js";
 import { type Page, VERDICT_LABELS } from "./page.js";
 
 const FIGURE_ROW = { column: 12 };

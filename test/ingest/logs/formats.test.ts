@@ -151,7 +151,7 @@ describe("Qualcomm", () => {
 
   it("does not take a header that someone deleted as missing", () => {
     const [, message] = read(log.replaceAll(/From: .*\n/g, "")).messages;
-    expect(message.hasAllHeaders).toBe(false);
+    expect(message.isWhole).toBe(false);
   });
 });
 
@@ -259,7 +259,7 @@ describe("pastes", () => {
 
   it("may leave lines out", () => {
     const { messages } = read(invite().replace(/Content-Type[\s\S]*/, "[...]\r\nContent-Length: 0\r\n\r\n") + OK);
-    expect(messages.map(({ hasAllHeaders }) => hasAllHeaders)).toEqual([false, true]);
+    expect(messages.map(({ isWhole }) => isWhole)).toEqual([false, true]);
   });
 
   it("are told from a sender's own bad lines by the count", () => {

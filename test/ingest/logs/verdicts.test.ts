@@ -17,7 +17,7 @@ function judge(bytes) {
   return analyze(path);
 }
 
-const NEEDS_SOCKETS = /sip\.via\.protocol skipped$/;
+const NEEDS_SOCKETS = /sip\.(?:via\.protocol|size|content-length\.stream) skipped$/;
 
 const cases = (report) => report.flows.flatMap((flow) => flow.cases);
 const rows = (report) => cases(report).flatMap(({ requirements }) => requirements);

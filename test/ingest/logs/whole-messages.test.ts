@@ -54,7 +54,7 @@ describe.each(WHOLE_FORMATS)("%s", (format) => {
     expect(result.format).toBe(["bare", "prefixed"].includes(format) ? "sip-text" : format);
     const lines = log.split("\n");
     for (const { frame, sip } of result.sightings) {
-      expect(lines[frame - 1]).toContain(sip.startLine.text);
+      expect(lines[frame - 1]).toContain(sip.text.split("\r\n")[0]);
       expect(sip.evidence).toEqual({});
     }
   });
@@ -173,6 +173,6 @@ describe.each(WHOLE_FORMATS)("%s", (format) => {
     const { messages } = read(original);
     expect(messages.map(({ label }) => label)).toEqual(["MESSAGE", "BYE", "200 OK"]);
     expect(messages[0].evidence).toMatchObject({ transcribed: true });
-    expect(messages[0].hasAllHeaders).toBe(true);
+    expect(messages[0].isWhole).toBe(true);
   });
 });

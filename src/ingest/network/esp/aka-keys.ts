@@ -15,7 +15,8 @@ export function ciphersFrom(challenge: string): Cipher[] {
     { mode: "aes-cbc", key: ck },
     { mode: "3des-cbc", key: Buffer.concat([ck, ck.subarray(0, 8)]) },
   ];
-  return ik ? [...ciphers, { mode: "aes-gcm", key: Buffer.concat([ck, gcmSalt(ck, ik)]) }] : ciphers;
+  for (const salt of ik ? gcmSalts(ck, ik) : []) ciphers.push({ mode: "aes-gcm", key: Buffer.concat([ck, salt]) });
+  return ciphers;
 }
 
 function keyIn(challenge: string, pattern: RegExp): Buffer | undefined {
@@ -23,10 +24,14 @@ function keyIn(challenge: string, pattern: RegExp): Buffer | undefined {
   return digits === undefined ? undefined : Buffer.from(digits, "hex");
 }
 
-/** The last 32 bits of the key derivation function of TS 33.220 annex B, with FC 0x59. */
-function gcmSalt(ck: Buffer, ik: Buffer): Buffer {
+/**
+ * The last 32 bits of the key derivation function of TS 33.220 annex B, with FC 0x59. With `aes-gcm-us`, each of the
+ * four associations flips the lowest two by its direction and role.
+ */
+function gcmSalts(ck: Buffer, ik: Buffer): Buffer[] {
   const hmac = nodeCrypto().createHmac("sha256", Buffer.concat([ck, ik]));
-  return hmac.update("\x59AES_GCM_SALT\x00\x0c", "latin1").digest().subarray(-4);
+  const salt = hmac.update("\x59AES_GCM_SALT\x00\x0c", "latin1").digest().subarray(-4);
+  return [0, 1, 2, 3].map((bits) => Buffer.of(...salt.subarray(0, 3), salt.readUInt8(3) ^ bits));
 }
 
 /** Masks CK and IK at their length, so that no report can show them. */

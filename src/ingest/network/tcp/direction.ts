@@ -2,7 +2,7 @@ import { copyOf } from "../bytes.js";
 import type { Flow } from "../flow-table.js";
 import type { Network } from "../network.js";
 import { SequenceNumbering, unwrap } from "../numbering.js";
-import { type Packet, WIRE } from "../packet.js";
+import type { Packet } from "../packet.js";
 import { type Progress, Reassembly } from "./reassembly.js";
 import { type Carried, mayBeText, recognise } from "./recognise.js";
 import type { Segment } from "./stretch.js";
@@ -132,7 +132,7 @@ export class TcpDirection implements Flow {
     this.reassembly ??= new Reassembly(this.network, this.progress, {
       src: packet.src,
       dst: packet.dst,
-      witness: WIRE,
+      witness: packet.witness,
     });
     this.reassembly.add(segments);
     this.carried = this.reassembly.carried;

@@ -16,7 +16,7 @@ export class TcpTable {
   constructor(private readonly network: Network) {}
 
   decode(packet: Packet, at: number, end: number): void {
-    const { network, table } = this;
+    const { network } = this;
     const { bytes } = packet;
     network.tally.tcp++;
     if (at + 14 > packet.captured) return;
@@ -27,13 +27,20 @@ export class TcpTable {
     }
     packet.srcPort = u16(bytes, at);
     packet.dstPort = u16(bytes, at + 2);
-    const ports = i32(bytes, at);
-    const sequence = i32(bytes, at + 4);
-    const flags = u8(bytes, at + 13);
-    if (flags & ACK) table.getReverse(packet, (packet.dstPort << 16) | packet.srcPort)?.acknowledge(i32(bytes, at + 8));
+    packet.start = start;
+    packet.end = end;
+    this.receive(packet, i32(bytes, at + 4), i32(bytes, at + 8), u8(bytes, at + 13));
+  }
+
+  /** A segment whose ports, `start` and `end` are in `packet`. */
+  receive(packet: Packet, sequence: number, acknowledgement: number, flags: number, isNewConnection = false): void {
+    const { network, table } = this;
+    const { srcPort, dstPort, start, end } = packet;
+    const ports = (srcPort << 16) | dstPort;
+    if (flags & ACK) table.getReverse(packet, (dstPort << 16) | srcPort)?.acknowledge(acknowledgement);
 
     let direction = table.get(packet, ports);
-    if (!direction?.accepts(sequence, flags)) {
+    if (isNewConnection || !direction?.accepts(sequence, flags)) {
       if (start === end && !(flags & SYN)) return;
       network.makeRoomIn(table, (other) => other.carriesSip);
       direction = table.set(packet, ports, new TcpDirection(network, sequence, (flags & SYN) !== 0));

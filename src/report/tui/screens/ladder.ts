@@ -10,11 +10,12 @@
  *     ✗ FAIL C.21/2/sip.supported
  */
 
+import { formatNumber } from "../../../plural.js";
 import { caseVerdicts, flowTitle, messageFacts, timingFacts } from "../../facts.js";
 import { type Rung, tallyOf } from "../../ladder.js";
 import type { FlowReport } from "../../model.js";
 import { isWorthTelling } from "../../repeats.js";
-import { caveatsOf, formatNumber } from "../../wording.js";
+import { caveatsOf } from "../../wording.js";
 import type { Action } from "../keys.js";
 import { abridge, fill, fit, type Line, rule, type Size, span, spread, wrap } from "../line.js";
 import { diagnosisLines, findingLines, jumpToFailure, requirementLines, verdictsLine } from "../parts.js";

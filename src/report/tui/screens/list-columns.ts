@@ -1,7 +1,7 @@
 /** The flow list's columns, and how they share the width. */
 
 import { ownNumber } from "../../facts.js";
-import { formatDuration, formatTime, kindOf, peerOf } from "../../wording.js";
+import { formatDuration, formatTime, kindOf, outcomeOf, peerOf } from "../../wording.js";
 import { fit, type Line, lineWidth, span } from "../line.js";
 import { outcomeStyle, verdictsLine } from "../parts.js";
 import type { Row } from "../rows.js";
@@ -24,7 +24,12 @@ const COLUMNS: readonly Column[] = [
   { title: "UE", least: 15, most: 39, cell: ({ flow }) => text(flow.ue ?? "-") },
   { title: "Number", least: 12, most: 16, from: 140, cell: ({ flow }) => text(ownNumber(flow)) },
   { title: "Peer", least: 13, most: 18, cell: ({ flow }) => text(peerOf(flow)) },
-  { title: "Outcome", least: 10, most: 10, cell: ({ flow }) => [span(flow.outcome ?? "", outcomeStyle(flow.outcome))] },
+  {
+    title: "Outcome",
+    least: 10,
+    most: 10,
+    cell: ({ flow }) => [span(outcomeOf(flow) ?? "", outcomeStyle(flow.outcome))],
+  },
   {
     title: "Length",
     least: 11,

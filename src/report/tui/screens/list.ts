@@ -10,10 +10,11 @@
  */
 
 import { basename } from "node:path";
+import { formatNumber, plural } from "../../../plural.js";
 import { formatOutcomes } from "../../facts.js";
 import type { StreamedReport } from "../../model.js";
 import { problemKind } from "../../repeats.js";
-import { caveatsOf, formatCounts, formatNumber, plural, wentWrong } from "../../wording.js";
+import { caveatsOf, formatCounts, wentWrong } from "../../wording.js";
 import type { Action } from "../keys.js";
 import { abridge, fill, fit, type Line, restyle, rule, type Size, span, spread, wrap } from "../line.js";
 import { diagnosisLines, findingLines, jumpToFailure } from "../parts.js";

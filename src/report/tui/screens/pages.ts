@@ -1,5 +1,6 @@
 /** The pages that open from anywhere: help, the run's summary, and a flow's details and Wireshark filter. */
 
+import { plural } from "../../../plural.js";
 import {
   baselineFacts,
   caseKind,
@@ -15,7 +16,7 @@ import {
 import { WORST_FIRST, worstFirst } from "../../ladder.js";
 import type { CaseReport, FlowReport, InputReport, StreamedReport } from "../../model.js";
 import { isWorthTelling } from "../../repeats.js";
-import { CLOSEST_CAVEAT, caveatsOf, formatCounts, formatFrames, formatTime, plural } from "../../wording.js";
+import { CLOSEST_CAVEAT, caveatsOf, formatCounts, formatFrames, formatTime } from "../../wording.js";
 import { BINDINGS } from "../keys.js";
 import { type Line, span, wrap } from "../line.js";
 import { diagnosisLines, factLines, findingLines, requirementLines, section, tableLines } from "../parts.js";
