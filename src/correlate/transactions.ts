@@ -10,6 +10,8 @@ import { isReliableProvisional } from "./queries.js";
 /** How far from a message its counterpart is looked for, which keeps a long flow linear. */
 const LOOK_BACK = 256;
 const LOOK_AHEAD = 8;
+/** The longest pause, in seconds, between the repeats of a final response that lacks its ACK (RFC 3261 17.1.2.2). */
+const T2 = 4;
 
 type Test = (candidate: Message) => boolean;
 
@@ -86,10 +88,11 @@ function exactlyAcknowledged(messages: readonly Message[], request: Message): Me
     awaits(request, response) &&
     (!isPrack || parseCount(response.sip.value("rseq")) === rack?.rseq) &&
     response.sip.toTag === request.sip.toTag;
-  const found = before(messages, request, test) ?? justAfter(messages, request, test);
+  const isAwaited = (): boolean => !!before(messages, request, (other) => isUnacknowledged(request, other));
+  // While a response waits for it, a number that fits a later one is more likely a wrong number.
+  const found = before(messages, request, test) ?? (isAwaited() ? undefined : justAfter(messages, request, test));
   // A second PRACK for one response is more likely a wrong RAck for the next.
-  const isRepeat =
-    isPrack && found?.acknowledgement && before(messages, request, (other) => isUnacknowledged(request, other));
+  const isRepeat = isPrack && found?.acknowledgement && isAwaited();
   return isRepeat ? undefined : found;
 }
 
@@ -107,7 +110,10 @@ function nearlyAcknowledged(messages: readonly Message[], request: Message): Mes
     request,
     ({ sip, sender }) => sip.method === "INVITE" && sender === request.sender && sip.cseq?.number === number,
   );
-  return named && named.index > response.index ? undefined : response;
+  if (named) return named.index > response.index ? undefined : response;
+  // So does one with a higher number that comes when the response has long stopped repeating.
+  const silence = request.time - (response.retransmissions.at(-1) ?? response).time;
+  return silence > T2 && (number ?? 0) > (response.sip.cseq?.number ?? 0) ? undefined : response;
 }
 
 function cancelledInvite(messages: readonly Message[], cancel: Message): Message | undefined {

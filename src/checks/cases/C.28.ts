@@ -1,5 +1,5 @@
 import type { Flow, Message } from "../../correlate/flow.js";
-import { isEarly } from "../../correlate/queries.js";
+import { isEarly, isSuccess, lastBefore, methodOf } from "../../correlate/queries.js";
 import { settledSpeech } from "../defaults/media.js";
 import { updateRequest } from "../defaults/requests.js";
 import { defineCase, network, ue } from "../engine/case.js";
@@ -14,19 +14,34 @@ import { offerEchoed } from "../rules/sdp/simulator.js";
 import { release16 } from "../sources.js";
 import { anchor } from "../steps/requests.js";
 import { response } from "../steps/responses.js";
+import { moSpeechCall } from "./C.21.js";
 import { resourcesReady } from "./shared-mo.js";
+
+/** Where the input lacks the INVITE, a dialog counts as early until something shows it answered. */
+function mayBeEarly(flow: Flow, update: Message): boolean {
+  if (update.dialog?.invite) return isEarly(update);
+  const showsAnswer = (other: Message): boolean =>
+    other.sip.method === "ACK" || (methodOf(other) === "INVITE" && isSuccess(other.sip));
+  return !lastBefore(flow, update, showsAnswer);
+}
 
 function earlyUpdates(flow: Flow): Message[] {
   return flow.messages.filter(
     (message) =>
-      message.sender === "ue" && message.sip.method === "UPDATE" && isEarly(message) && !isSuperseded(flow, message),
+      message.sender === "ue" &&
+      message.sip.method === "UPDATE" &&
+      mayBeEarly(flow, message) &&
+      !isSuperseded(flow, message),
   );
 }
 
 /** Neither the set-up's own report of resources nor a session refresh. */
 function isExtra(flow: Flow, update: Message): boolean {
   if (!update.sip.sdp && (update.sip.header("session-expires") || !update.sip.isWhole)) return false;
-  const before = sessionBefore(flow, update, "ue")?.sip.sdp?.stream("audio");
+  const previous = sessionBefore(flow, update, "ue");
+  // The second offer of C.21 is an ordinary step, even from a UE that had its resources from the start.
+  if (previous?.isInitial && moSpeechCall.recognise(flow).length > 0) return false;
+  const before = previous?.sip.sdp?.stream("audio");
   return (
     before !== undefined &&
     before.qos("curr", "local")?.direction !== "none" &&

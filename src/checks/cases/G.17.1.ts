@@ -7,7 +7,7 @@ import { ackForSuccess } from "../defaults/requests.js";
 import { defineCase, network, ue } from "../engine/case.js";
 import { lacksInBody, pass } from "../engine/finding.js";
 import { given, type Rules, rule, when } from "../engine/rule.js";
-import { addsVideo, reInvites } from "../recognise/changes.js";
+import { addsVideo, possibleVideoAdditions, reInvites } from "../recognise/changes.js";
 import { contentLength, sdpContentType } from "../rules/body.js";
 import { listed } from "../rules/headers.js";
 import { AMR_WB, codec, fmtp, H264, mono } from "../rules/sdp/codecs.js";
@@ -78,7 +78,7 @@ export const moVideoAddedAndRemoved = defineCase({
   recognisedWhen: "In an MO call on WLAN, the UE's re-INVITE adds video.",
   recognise: (flow) =>
     flow.direction === "MO" ? videoAdditions(flow).filter((offer) => accessAt(flow, offer) === "wlan") : [],
-  closest: (flow) => (flow.direction === "MT" ? [] : videoAdditions(flow)),
+  closest: (flow) => (flow.direction === "MT" ? [] : possibleVideoAdditions(flow, "ue")),
   steps: [
     ue("2", anchor("INVITE"), {
       base,

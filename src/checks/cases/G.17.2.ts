@@ -3,8 +3,9 @@ import type { Flow, Message } from "../../correlate/flow.js";
 import { settledSpeech, videoAnswer } from "../defaults/media.js";
 import { okForInvite, sessionProgress, tryingInDialog } from "../defaults/responses.js";
 import { defineCase, network, ue } from "../engine/case.js";
-import { given, when } from "../engine/rule.js";
-import { addsVideo, reInvites } from "../recognise/changes.js";
+import { lacksInBody, pass } from "../engine/finding.js";
+import { given, rule, when } from "../engine/rule.js";
+import { addsVideo, possibleVideoAdditions, reInvites } from "../recognise/changes.js";
 import { contentLength, sdpContentType } from "../rules/body.js";
 import { listed } from "../rules/headers.js";
 import { AMR_WB, codec, fmtp, H264, mono } from "../rules/sdp/codecs.js";
@@ -23,6 +24,10 @@ import { acknowledgedByNetwork, releaseByNetwork, reserved } from "./shared-mt.j
 const context = { reInvite: true, cellular: false };
 
 const acceptance = sdp(laterAnswerFrame, audio(settledSpeech(), reserved), video(videoAnswer, reserved));
+
+const someBody = rule("sdp.body", "a body with the answer", (sip) =>
+  sip.body.trim() === "" ? lacksInBody("no body") : pass({ line: sip.bodyLine }, "a body"),
+);
 
 const simulatorQos = qos({ local: ["sendrecv"], remote: ["optional"] });
 
@@ -61,7 +66,7 @@ export const mtVideoAddedAndRemoved = defineCase({
   recognisedWhen: "In an MT call on WLAN, the network's re-INVITE adds video.",
   recognise: (flow) =>
     flow.direction === "MT" ? videoAdditions(flow).filter((offer) => accessAt(flow, offer) === "wlan") : [],
-  closest: (flow) => (flow.direction === "MO" ? [] : videoAdditions(flow)),
+  closest: (flow) => (flow.direction === "MO" ? [] : possibleVideoAdditions(flow, "network")),
   steps: [
     network("1", anchor("INVITE"), {
       simulator: [
@@ -90,7 +95,8 @@ export const mtVideoAddedAndRemoved = defineCase({
     ue("6", response(100, { to: "5" }), { optional: true, base: tryingInDialog }),
     ue("7", response(200, { to: "5" }), {
       base: okForInvite(context),
-      rules: [requiresPreconditions, sdpContentType, contentLength],
+      // The lines of the body are not checked, but Content-Type demands that there is one.
+      rules: [requiresPreconditions, sdpContentType, contentLength, when(answerIsDue, someBody)],
     }),
     network("8", ack("7")),
     ...releaseByNetwork("9", "10"),

@@ -38,7 +38,8 @@ export const resourcesAtHand: MediaRules = when(
   ueOffersPreconditions,
   when(
     provided(({ flow }) => flow.access.type !== "fixed", "the procedure says nothing of qos lines on fixed access"),
-    qos({ local: ["sendrecv"], remote: ["optional"] }),
+    // The row is derived from the new stream of G.17.1, which may have either strength.
+    qos({ local: ["sendrecv"], remote: EITHER_STRENGTH }),
   ),
 );
 

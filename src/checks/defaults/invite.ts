@@ -10,8 +10,9 @@ import {
   contact,
   contactUri,
   featureTag,
+  hasMtsi,
   MMTEL_SERVICE,
-  mmtelTag,
+  mmtelTagIfDue,
   srvccAlertingTag,
   videoTag,
 } from "../rules/contact.js";
@@ -67,7 +68,7 @@ interface InitialOptions {
   readonly cellular?: boolean;
 }
 
-/** Condition A4. The procedures are for MTSI clients, so A3 is taken to hold. */
+/** Condition A4.  */
 export function initialInvite({ video = false, cellular = true }: InitialOptions = {}): Rule[] {
   const preAlerting = ifDeclared(
     "srvccPreAlerting",
@@ -83,12 +84,11 @@ export function initialInvite({ video = false, cellular = true }: InitialOptions
     toCallee,
     noToTag,
     ownCallId,
-    contact(contactUri, mmtelTag, videoTag, cellular ? [audioTag, srvccAlertingTag, preAlerting] : []),
+    contact(contactUri, mmtelTagIfDue, videoTag, cellular ? [audioTag, srvccAlertingTag, preAlerting] : []),
     ifDeclared("sessionTimers", listed("Supported", "timer")),
     ifDeclared("earlyMedia", listed("P-Early-Media", "supported")),
     listedAll("Accept", { sdp: "application/sdp", "3gpp-ims": "application/3gpp-ims+xml" }),
-    preferredService,
-    acceptContactMmtel,
+    when(hasMtsi, preferredService, acceptContactMmtel),
     video ? ifDeclared("video", acceptContactVideo) : [],
     cellular && !video ? when(onCellular, reverseSrvcc) : [],
   );
@@ -103,7 +103,7 @@ export function reInvite({ cellular = true }: Pick<InitialOptions, "cellular"> =
     routeSet,
     dialogIdentifiers,
     nextCSeq,
-    contact(contactUri, mmtelTag, videoTag, cellular ? audioTag : []),
+    contact(contactUri, mmtelTagIfDue, videoTag, cellular ? audioTag : []),
   );
 }
 

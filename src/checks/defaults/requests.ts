@@ -1,15 +1,14 @@
 /** The requests that a UE sends after its INVITE: A.2.4 PRACK, A.2.5 UPDATE, A.2.7 ACK, A.2.8 BYE, A.2.15 CANCEL. */
 
 import type { Message } from "../../correlate/flow.js";
-import { pass } from "../engine/finding.js";
 import { type Context, cite, type Rule, recalled, rule, when } from "../engine/rule.js";
 import { contentLength, sdpContentType } from "../rules/body.js";
-import { audioTag, contact, contactUri, mmtelTag, videoTag } from "../rules/contact.js";
+import { audioTag, contact, contactUri, mmtelTagIfDue, videoTag } from "../rules/contact.js";
 import {
   CALL_ID,
   CSEQ_NUMBER,
-  compare,
   copied,
+  type Field,
   FROM_TAG,
   FROM_URI,
   type Original,
@@ -32,7 +31,7 @@ import {
 } from "../rules/headers.js";
 import { provided } from "../rules/premises.js";
 import { routeSet } from "../rules/route.js";
-import { securityAgreement, unlessGiba } from "../rules/security.js";
+import { securityAgreement, unlessGiba, unlessGibaOrDigest } from "../rules/security.js";
 import {
   branchOfInvite,
   newBranch,
@@ -94,7 +93,7 @@ export const reInviteOrUpdate = cite(
   requestVia,
   inDialog,
   cseqMethod,
-  contact(contactUri, when(isInvite, mmtelTag, videoTag, audioTag)),
+  contact(contactUri, when(isInvite, mmtelTagIfDue, videoTag, audioTag)),
   maxForwards,
   when(unlessGiba, accessNetworkInfo),
   when(isInvite, listed("Supported", "100rel"), securityAgreement, proxyAuthorization),
@@ -106,19 +105,22 @@ export const reInviteOrUpdate = cite(
 const acknowledgedInvite: Original = { title: "the INVITE", of: ({ message }) => message.refersTo?.request };
 const acknowledgedResponse: Original = { title: "the response", of: ({ message }) => message.refersTo };
 
-/** A far end that rewrites To in its response leaves the UE the choice (RFC 3261 17.1.1.3). */
-const ackToUri = rule("sip.to.uri", "To URI as in the INVITE", (sip, context) => {
-  const response = context.message.refersTo;
-  const isResponses = response && compare(TO_URI, sip, TO_URI.read(response.sip), response).verdict === "pass";
-  return isResponses ? pass(sip.header("to")) : copied(TO_URI, acknowledgedInvite).check(sip, context);
-});
+/** A far end whose response differs from the INVITE leaves the UE the choice (RFC 3261 17.1.1.3). */
+function asInviteOrResponse(field: Field): Rule {
+  const asInvite = copied(field, acknowledgedInvite);
+  const asResponse = copied(field, acknowledgedResponse);
+  return rule(asInvite.name, asInvite.expected, (sip, context) => {
+    const finding = asInvite.check(sip, context);
+    const other = finding.verdict === "fail" ? asResponse.check(sip, context) : undefined;
+    return other?.verdict === "pass" && other.line !== undefined ? other : finding;
+  });
+}
 
 const anyAck = [
   requestLine("ACK"),
-  [FROM_URI, FROM_TAG].map((field) => copied(field, acknowledgedInvite)),
-  ackToUri,
+  [FROM_URI, FROM_TAG, TO_URI].map(asInviteOrResponse),
   copied(TO_TAG, acknowledgedResponse),
-  [CALL_ID, CSEQ_NUMBER].map((field) => copied(field, acknowledgedInvite)),
+  [CALL_ID, CSEQ_NUMBER].map(asInviteOrResponse),
   cseqMethod,
   maxForwards,
   protectedRequest,
@@ -151,7 +153,7 @@ export const byeRequest = cite(
   maxForwards,
   securityAgreement,
   protectedRequest,
-  when(unlessGiba, accessNetworkInfo),
+  when(unlessGibaOrDigest, accessNetworkInfo),
   proxyAuthorization,
 );
 

@@ -1,6 +1,6 @@
 /** A missing message fails only if the input proves that the UE got what called for it and then did not send it. */
 
-import type { Flow, Message } from "../../correlate/flow.js";
+import type { Flow, Gap, Message } from "../../correlate/flow.js";
 import { firstAfter, isSuccess, lastBefore } from "../../correlate/queries.js";
 import type { Numbering } from "../../ingest/types.js";
 import type { Absence } from "./case.js";
@@ -110,10 +110,18 @@ function ueNumberings({ messages, gaps }: Flow): Numbering[] | undefined {
   const sent = messages.filter(({ sender }) => sender === "ue");
   // The REGISTERs that make the security associations cannot yet use them.
   const own = sent.some(({ esp }) => esp) ? sent.filter(({ sip, esp }) => esp || sip.method !== "REGISTER") : sent;
-  // On TCP alone, a reply to something unseen suggests that the capture leaves out the UE's UDP.
-  const hidesUdp = gaps.some(({ sender, sign }) => sender === "ue" && sign === "orphan");
-  const isNumbered = own.every(({ esp }) => esp) || (messages.every(({ tcp }) => tcp) && !hidesUdp);
+
+  const isNumbered =
+    own.every(({ esp }) => esp) || (messages.every(({ tcp }) => tcp) && !gaps.some((gap) => hidesUdp(gap, messages)));
   return isNumbered ? [...new Set(own.flatMap((message) => numberingOf(message) ?? []))] : undefined;
+}
+
+/** On TCP alone, a reply to something unseen, or a set-up that gets on without a PRACK, suggests uncaptured UDP. */
+function hidesUdp({ sender, sign, shownBy }: Gap, messages: readonly Message[]): boolean {
+  if (sign !== "unanswered") return sign === "orphan" && sender === "ue";
+  const getsOn = ({ index, sip }: Message): boolean =>
+    index > shownBy.index && sip.status > 100 && sip.status < 300 && /^(INVITE|UPDATE)$/.test(sip.cseq?.method ?? "");
+  return shownBy.sip.method === undefined && messages.some(getsOn);
 }
 
 function numberingOf({ esp, tcp }: Message): Numbering | undefined {

@@ -3,7 +3,7 @@
 import type { Dialog, Flow, Message } from "../../correlate/flow.js";
 import { mainDialog } from "../../correlate/queries.js";
 import { judgeAbsence } from "./absence.js";
-import { type Absence, type Case, isAbsence, notDue, type Progress, type Sought, type Step, unknown } from "./case.js";
+import { type Absence, type Case, isAbsence, notDue, type Progress, type Sought, type Step } from "./case.js";
 import { type Finding, fail, inconclusive, pass, START_LINE, skipped } from "./finding.js";
 
 export interface Placement {
@@ -77,14 +77,18 @@ class Attempt implements Progress {
     const cited = sought.absence === "due" ? sought.trigger : sought.shownBy;
     const sent = this.judge(step, sought, cited);
     this.found.set(step.id, consequence(step, sent, sought));
-    const isMissing = sent.verdict !== "skipped" && sought.absence !== "left-out";
+    // Without its first message a procedure is not laid over the flow, which may well hold the others.
+    const isUnsought = given !== undefined && this.found.size > 1;
+    const isMissing = sent.verdict !== "skipped" && sought.absence !== "left-out" && !isUnsought;
     this.placements.push({ procedure, step, message: undefined, sent, cited, isAnchor: false, isMissing });
   }
 
   private judge(step: Step, absence: Absence, cited: Message | undefined): Finding {
     const isOptional = typeof step.optional === "function" ? step.optional(this) : step.optional;
     if (absence.absence === "not-due") return skipped(absence.reason);
-    if (isOptional && !(absence.absence === "due" && absence.carriedOn)) return skipped("optional, and not sent");
+    const wasSent =
+      (absence.absence === "due" && absence.carriedOn) || (absence.absence === "unknown" && absence.reply);
+    if (isOptional && !wasSent) return skipped("optional, and not sent");
     if (absence.absence === "unknown" || absence.absence === "left-out") return inconclusive(absence.reason);
     if (step.sender === "network") return inconclusive("not in the input");
 
@@ -103,5 +107,7 @@ function consequence(step: Step, sent: Finding, absence: Absence): Absence {
   if (absence.absence === "not-due") return absence;
   if (absence.absence === "left-out") return notDue(absence.reason);
   if (sent.verdict === "skipped") return notDue(`step ${step.id} did not take place`);
-  return absence.absence === "unknown" ? absence : unknown(`step ${step.id} is not in the input`);
+  if (absence.absence === "unknown") return absence;
+  const reply = absence.absence === "due" ? absence.reply : undefined;
+  return { absence: "unknown", reason: `step ${step.id} is not in the input`, reply };
 }

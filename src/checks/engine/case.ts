@@ -10,11 +10,21 @@ export type Absence =
   /** The network went on without it, as a live network may. */
   | { readonly absence: "left-out"; readonly reason: string; readonly shownBy: Message }
   /** The flow stopped or turned elsewhere first, or what would call for it is missing from the input. */
-  | { readonly absence: "unknown"; readonly reason: string; readonly shownBy?: Message | undefined }
+  | ({ readonly absence: "unknown"; readonly reason: string; readonly shownBy?: Message | undefined } & Replied)
   /** The UE sent a refusal that it was not free to send. */
   | { readonly absence: "refused"; readonly reason: string; readonly shownBy: Message }
   /** `trigger` called for it. Whether the UE is to blame is for the evidence to decide. */
-  | { readonly absence: "due"; readonly trigger: Message; readonly isRequest: boolean; readonly carriedOn: boolean };
+  | ({
+      readonly absence: "due";
+      readonly trigger: Message;
+      readonly isRequest: boolean;
+      readonly carriedOn: boolean;
+    } & Replied);
+
+interface Replied {
+  /** The response to a request that the input lacks, which shows that it was sent. */
+  readonly reply?: Message | undefined;
+}
 
 export type Sought = Message | Absence;
 

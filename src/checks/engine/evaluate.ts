@@ -44,7 +44,8 @@ function proven(finding: Finding, sip: SipMessage): Finding {
 }
 
 function doubtAbout({ details, line }: Finding, sip: SipMessage): string | undefined {
-  if (details?.lacks && !sip.isWhole) return "the message is cut short in the input";
+  const isCutLine = line === 0 && sip.evidence.cut && !sip.text.includes("\n");
+  if (isCutLine || (details?.lacks && !sip.isWhole)) return "the message is cut short in the input";
 
   const obscured = sip.evidence.obscuredLines ?? [];
   // What the body lacks may be in any of its obscured lines; a header's name is never obscured.

@@ -32,7 +32,7 @@ export interface Table {
   readonly requirements: readonly Row[];
 }
 
-interface Inherited extends Pick<Row, "step" | "source" | "worst" | "needs" | "depth"> {
+interface Inherited extends Pick<Row, "step" | "source" | "worst" | "needs" | "depth" | "coveredBy"> {
   readonly stepId: string;
   readonly prefix: string;
   readonly isRecalled: boolean;
@@ -76,6 +76,7 @@ function compileRule(rule: Rule<never>, outer: Inherited): Row[] {
     source: rule.source ?? outer.source,
     worst: rule.advisory && outer.worst === "fail" ? "warn" : outer.worst,
     needs: rule.needs ?? outer.needs,
+    coveredBy: rule.coveredBy ?? outer.coveredBy,
     isRecalled: outer.isRecalled || rule.advisory === "recalled",
   };
   const inner = rule.inner?.rules.flatMap((each) => compileRule(each, own)) ?? [];
@@ -90,7 +91,7 @@ function compileRule(rule: Rule<never>, outer: Inherited): Row[] {
     isGiven: rule.isGiven ?? false,
     check: rule.check,
     premise: rule.premise,
-    coveredBy: rule.coveredBy,
+    coveredBy: own.coveredBy,
     depth: outer.depth,
     innerCount: inner.length,
     select: rule.inner?.select,

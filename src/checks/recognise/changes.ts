@@ -13,6 +13,11 @@ export function receives({ direction }: MediaSection): boolean {
   return direction === "sendrecv" || direction === "recvonly";
 }
 
+/** RFC 2543 held a call with the address 0.0.0.0. */
+export function wantsMedia(section: MediaSection): boolean {
+  return receives(section) && section.connection?.address !== "0.0.0.0";
+}
+
 export function isRefused(request: Message): boolean {
   return (finalResponse(request)?.sip.status ?? 0) >= 300;
 }
@@ -57,6 +62,13 @@ export function addsVideo(flow: Flow, offer: Message): boolean {
   return !!before?.isWhole && !before.sdp?.hasActive("video");
 }
 
+/** The re-INVITEs of `sender` that add video or, in an input that starts within the call, may do so. */
+export function possibleVideoAdditions(flow: Flow, sender: Side): Message[] {
+  return reInvites(flow, sender).filter((offer) =>
+    sessionBefore(flow, offer) ? addsVideo(flow, offer) : offer.sip.sdp?.hasActive("video"),
+  );
+}
+
 /** Dropping the m= line is a faulty way to do it, and counts. */
 export function removesVideo({ sip }: Message): boolean {
   return sip.sdp !== undefined && (sip.isWhole || !!sip.sdp.stream("video")) && !sip.sdp.hasActive("video");
@@ -75,10 +87,8 @@ const holdsByEither = perFlow((flow: Flow): Hold[] => {
     const audio = offer.sip.isWhole ? offer.sip.sdp?.stream("audio") : undefined;
     if (!audio?.isActive) return [];
     const before = sessionBefore(flow, offer, offer.sender)?.sip.sdp?.stream("audio");
-    // RFC 2543 held a call with the address 0.0.0.0.
-    const wantsMedia = receives(audio) && audio.connection?.address !== "0.0.0.0";
-    const isHold = !wantsMedia && !isHolding[offer.sender] && before !== undefined && receives(before);
-    const isResume = wantsMedia && isHolding[offer.sender];
+    const isHold = !wantsMedia(audio) && !isHolding[offer.sender] && before !== undefined && receives(before);
+    const isResume = wantsMedia(audio) && isHolding[offer.sender];
     if (!isHold && !isResume) return [];
     if (!isRefused(offer)) isHolding[offer.sender] = isHold;
     return [{ offer, change: isHold ? "hold" : "resume" }];

@@ -83,6 +83,27 @@ export const mmtelTag = rule<Contact>("mmtel", "the feature tag +g.3gpp.icsi-ref
   namesMmtel(found.address.parameters) ? pass(found) : fail(found),
 );
 
+const SERVICE_HEADERS = ["p-preferred-service", "accept-contact", "contact"];
+
+function claimsMmtel({ headers }: SipMessage): boolean {
+  return headers.some(({ name, value }) => SERVICE_HEADERS.includes(name) && /icsi\.mmtel/i.test(value));
+}
+
+/** Condition A3: declared, or shown by the UE's naming the service anywhere in the call or its registration. */
+export const hasMtsi = provided(
+  ({ flow, message: { registration }, profile }) =>
+    profile.mtsi ??
+    (flow.messages.some(({ sender, sip }) => sender === "ue" && claimsMmtel(sip)) ||
+      (!!registration && claimsMmtel(registration.request.sip))),
+  "it applies to an MTSI client, which the UE is neither shown nor declared to be",
+);
+
+/** In an INVITE: condition A3, or A17 for fixed access. */
+export const mmtelTagIfDue = when<Contact>(
+  (context, found) => (context.flow.access.type === "fixed" ? undefined : hasMtsi(context, found)),
+  mmtelTag,
+);
+
 export const imei = rule<Contact>(
   "instance",
   '+sip.instance="<urn:gsma:imei:...>" with no further parameter',

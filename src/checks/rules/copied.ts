@@ -5,7 +5,7 @@ import { parseNameAddress, parseVia, type Via } from "../../sip/fields.js";
 import type { SipMessage } from "../../sip/message.js";
 import { sameParameterValue } from "../../sip/parameters.js";
 import { sameUri } from "../../sip/uri.js";
-import { type Finding, fail, inconclusive, lacksHeader, pass, place, START_LINE } from "../engine/finding.js";
+import { type Finding, fail, inconclusive, lacksHeader, pass, place, START_LINE, skipped } from "../engine/finding.js";
 import { type Context, type Rule, rule } from "../engine/rule.js";
 
 /** The message to compare with, and what the catalogue calls it. */
@@ -23,6 +23,8 @@ export interface Field {
   /** Its items. None if it is absent. */
   read(sip: SipMessage): readonly string[];
   equal(own: string, original: string): boolean;
+  /** Another row judges the same header. */
+  readonly isDetail?: true;
 }
 
 const one = (value: string | undefined): readonly string[] => (value === undefined ? [] : [value]);
@@ -37,13 +39,17 @@ function field(name: string, title: string, header: string | undefined, read: Fi
   return { name, title, header, read, equal };
 }
 
+const detail = (whole: Field): Field => ({ ...whole, isDetail: true });
+
 export const REQUEST_URI = field("request-uri", "Request-URI", undefined, (sip) => [sip.startLine.requestUri], sameUri);
 export const FROM_URI = field("from.uri", "From URI", "from", (sip) => one(sip.from?.uri), sameUri);
-export const FROM_TAG = field("from.tag", "From tag", "from", (sip) => one(sip.fromTag), sameToken);
+export const FROM_TAG = detail(field("from.tag", "From tag", "from", (sip) => one(sip.fromTag), sameToken));
 export const TO_URI = field("to.uri", "To URI", "to", (sip) => one(sip.to?.uri), sameUri);
-export const TO_TAG = field("to.tag", "To tag", "to", (sip) => one(sip.toTag), sameToken);
+export const TO_TAG = detail(field("to.tag", "To tag", "to", (sip) => one(sip.toTag), sameToken));
 export const CALL_ID = field("call-id", "Call-ID", "call-id", (sip) => one(sip.value("call-id")));
-export const CSEQ_NUMBER = field("cseq.number", "CSeq number", "cseq", (sip) => one(sip.cseq?.number.toString()));
+export const CSEQ_NUMBER = detail(
+  field("cseq.number", "CSeq number", "cseq", (sip) => one(sip.cseq?.number.toString())),
+);
 export const CSEQ = field("cseq", "CSeq", "cseq", ({ cseq }) => one(cseq && `${cseq.number} ${cseq.method}`));
 export const ROUTE = field("route", "Route", "route", (sip) => sip.list("route"), sameRoute);
 export const RECORD_ROUTE = field(
@@ -87,6 +93,8 @@ export function copied(what: Field, original: Original): Rule {
 export function compare(what: Field, sip: SipMessage, wanted: readonly string[], source: Message): Finding {
   const own = what.read(sip);
   const at = what.header === undefined ? START_LINE : sip.header(what.header);
+  // A header that is missing fails once, in the row for its main part.
+  if (!at && wanted.length > 0 && sip.isWhole && what.isDetail) return skipped("its header is missing");
   const differs = own.findIndex((item, index) => index >= wanted.length || !what.equal(item, wanted[index] ?? ""));
   if (differs < 0 && own.length === wanted.length) return at ? pass(at) : pass(undefined, `no ${what.title} in either`);
 

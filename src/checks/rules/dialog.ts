@@ -11,6 +11,7 @@ import { type Context, type Rule, type Rules, rule } from "../engine/rule.js";
 import { CALL_ID, compare, type Field, FROM_TAG, FROM_URI, TO_TAG, TO_URI } from "./copied.js";
 import { header } from "./headers.js";
 import { lossBetween } from "./history.js";
+import { identitiesOf, isSameIdentity } from "./registration.js";
 
 export const DIALOG_UNSEEN = inconclusive("the start of the dialog is not in the input");
 
@@ -25,10 +26,14 @@ function dialogField(own: Field, opposite: Field, expected: string): Rule {
     const source = field === TO_TAG ? answer : invite;
     if (!source || source.index > message.index) return DIALOG_UNSEEN;
     const finding = compare(own, sip, field.read(source.sip), source);
-    if (finding.verdict === "pass") return finding;
+    if (finding.verdict !== "fail") return finding;
+    if (source.sender === "ue" && field.read(source.sip).length === 0) {
+      return source.sip.isWhole ? skipped(`${place(source)} has no ${field.title} to repeat`) : DIALOG_UNSEEN;
+    }
     // A peer that rewrites To in its response leaves the UE the choice, and a lost response may have begun a fork.
     if (!isTag && answer && compare(own, sip, field.read(answer.sip), answer).verdict === "pass")
       return pass(sip.header(own.header ?? ""));
+    if (own === FROM_URI && isOtherOwnIdentity(message, field.read(source.sip))) return { ...finding, verdict: "warn" };
     const isOwnLastTag =
       field === TO_TAG &&
       invite.responses.some((response) => response.sender === "ue" && response.sip.toTag === sip.fromTag);
@@ -36,6 +41,14 @@ function dialogField(own: Field, opposite: Field, expected: string): Rule {
     const mayBeFork = field === TO_TAG && invite.sender === "ue" && sip.toTag !== undefined;
     return (mayBeFork ? lossBetween(flow, "network", invite, message) : undefined) ?? finding;
   });
+}
+
+/** On a live network the tags make the dialog, and From may be any identity of the UE. */
+function isOtherOwnIdentity({ sip: { from }, registration }: Message, inDialog: readonly string[]): boolean {
+  const own = from?.uri ?? "";
+  const isAlias = (uri: string): boolean =>
+    sameUri(uri, own) || (/^tel:/i.test(uri) !== /^tel:/i.test(own) && isSameIdentity(uri, own));
+  return [...inDialog, ...(registration ? identitiesOf(registration) : [])].some(isAlias);
 }
 
 export const dialogIdentifiers: Rules = [
@@ -123,10 +136,15 @@ function judgeWrongCSeq(sip: SipMessage, previous: Message, { flow, message }: C
   const last = previous.sip.cseq?.number;
   if (last === undefined) return inconclusive(`the CSeq in ${place(previous)} cannot be read`);
   const isJump = (sip.cseq?.number ?? 0) > last;
-  const isAnswered = flow.gaps.some(
-    ({ sender, sign, shownBy }) => sender === "ue" && sign === "orphan" && shownBy.index > previous.index,
-  );
-  if (isJump && (isAnswered || !isSendingComplete(flow, previous, message))) {
+  const isLost = flow.gaps.some(({ sender, sign, shownBy }) => {
+    const lacksPrack = sign === "unanswered" && !shownBy.sip.method && shownBy.index < message.index;
+    return sender === "ue" && (sign === "orphan" || lacksPrack) && shownBy.index > previous.index;
+  });
+  const before = previousRequest(flow, previous, message.dialog)?.sip.cseq?.number;
+  if (before !== undefined && last <= before && sip.cseq?.number === before + 2) {
+    return skipped(`it returns to the count that ${place(previous)} departed from`);
+  }
+  if (isJump && (isLost || !isSendingComplete(flow, previous, message))) {
     return inconclusive(
       `CSeq goes from ${last} in ${place(previous)} to ${sip.cseq?.number}, but the input may lack a request between`,
     );

@@ -4,7 +4,7 @@ import type { Message } from "../../correlate/flow.js";
 import { lastBefore } from "../../correlate/queries.js";
 import { type Parameters, parseCredentials, unquote } from "../../sip/parameters.js";
 import { fail, type Located, pass, passIf, place, skipped } from "../engine/finding.js";
-import { type Context, containing, type Rule, type Rules, rule, when } from "../engine/rule.js";
+import { type Context, containing, type Premise, type Rule, type Rules, rule, when } from "../engine/rule.js";
 import { header } from "./headers.js";
 import { lossBetween } from "./history.js";
 import { provided } from "./premises.js";
@@ -118,11 +118,21 @@ export const answersChallenge: Rules<Credentials> = [
   ),
 ];
 
+const NO_CHALLENGE = skipped("the input holds no 407 for this request");
+
+/** Credentials are missed only in the request that follows the 407. A later one may wait for a challenge of its own. */
+const isChallenged: Premise = (context) => {
+  const { flow, message } = context;
+  const challenge = challengeBefore(context, "Proxy-Authorization");
+  if (!challenge) return NO_CHALLENGE;
+  if (message.sip.header("proxy-authorization")) return undefined;
+  const previous = lastBefore(flow, message, ({ sender, sip }) => sender === "ue" && sip.method === message.sip.method);
+  const isRetry = (previous?.index ?? -1) < challenge.index;
+  return isRetry ? lossBetween(flow, "ue", challenge, message) : NO_CHALLENGE;
+};
+
 /** Condition A17 of A.2.1. C.21c has no step for the challenge, so the row is judged only where the input has one. */
 export const proxyAuthorization = when(
-  provided(
-    (context) => challengeBefore(context, "Proxy-Authorization") !== undefined,
-    "the input holds no 407 for this request",
-  ),
+  isChallenged,
   credentials("Proxy-Authorization", digestScheme, filled("username"), filled("uri"), answersChallenge),
 );

@@ -102,7 +102,7 @@ const CELL_IDENTITY = /;\s*(utran-cell-id-3gpp|cgi-3gpp|utran-sai-3gpp)\s*=\s*"?
 export const accessNetworkInfo = header(
   "P-Access-Network-Info",
   rule<Header>("access-type", "an access technology", (found) =>
-    passIf(/^[\w.-]+\s*($|[;,])/.test(found.value), found),
+    passIf(/^[\w.+-]+\s*($|[;,])/.test(found.value), found),
   ),
   when(
     provided<Header>((_, { value }) => CELLULAR.test(value), "the access type has no cells"),

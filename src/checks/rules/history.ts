@@ -1,6 +1,7 @@
 /** Guards for rows that are read against earlier messages: what a missing message would have decided stays open. */
 
 import type { Flow, Message, Side } from "../../correlate/flow.js";
+import { firstAfter } from "../../correlate/queries.js";
 import { isNumberingBroken, isSendingComplete } from "../engine/absence.js";
 import { type Finding, inconclusive, place } from "../engine/finding.js";
 
@@ -34,4 +35,21 @@ export function lossBetween(
       .some((before) => isNumberingBroken(before, message)),
   );
   return afterLoss && inconclusive(`the capture lost packets of ${who} before ${place(afterLoss)}`);
+}
+
+/** A doubt, if a reliable response to `invite` that held the answer may be missing before `final`, with its PRACK. */
+export function lostAnswer(flow: Flow, invite: Message | undefined, final: Message): Finding | undefined {
+  const doubt = lossBetween(flow, final.sender, invite, final);
+  if (doubt || !invite || final.witness.isUeLog) return doubt;
+  const next = firstAfter(
+    flow,
+    invite,
+    ({ sender, sip }) => sender === invite.sender && !!sip.method && sip.method !== "ACK",
+  );
+  const gap = flow.gaps.find(({ sign, shownBy }) =>
+    sign === "orphan"
+      ? shownBy.index > invite.index && shownBy.index < final.index
+      : sign === "cseq-jump" && shownBy === next,
+  );
+  return gap && inconclusive(`${place(gap.shownBy)} suggests that the input lacks a response that gave the answer`);
 }

@@ -34,13 +34,17 @@ const toTag = rule(
     if (request.sip.toTag !== undefined) return compare(TO_TAG, sip, TO_TAG.read(request.sip), request);
     const to = sip.header("to");
     if (sip.status === 100) return pass(to);
+    if (!to && sip.isWhole) return skipped("its header is missing");
     if (!sip.toTag) return fail(to, { observed: "no To tag", lacks: "header" });
-    const first = lastBefore(
+    const last = lastBefore(
       flow,
       message,
       (other) => other.request === request && other.sip.status > 100 && !!other.sip.toTag,
     );
-    return first ? compare(TO_TAG, sip, TO_TAG.read(first.sip), first) : pass(to);
+    if (!last || last.sip.toTag === sip.toTag) return pass(to);
+    // After one response with another tag, a return to the first is no further fault.
+    const first = request.responses.find((other) => other.sip.status > 100 && !!other.sip.toTag) ?? last;
+    return compare(TO_TAG, sip, TO_TAG.read(first.sip), first);
   },
 );
 

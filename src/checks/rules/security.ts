@@ -16,9 +16,19 @@ import { header, listed, noHeader } from "./headers.js";
 import { registeredRule } from "./premises.js";
 import { clientEntries, numbersOf, type ServerAgreement, serverAgreements, serverEntries } from "./registration.js";
 
+const MEDIA_MECHANISM = /;\s*mediasec/i;
+
+/** Media security is agreed in the same headers, also where SIP itself is not protected (TS 24.229 7.2A.7). */
+function securesSignalling(sip: SipMessage, name: string): boolean {
+  const value = sip.value(name);
+  return (
+    value !== undefined && (!MEDIA_MECHANISM.test(value) || sip.list(name).some((item) => !MEDIA_MECHANISM.test(item)))
+  );
+}
+
 const signsOfIpsec = perFlow(({ messages }: Flow) => ({
   esp: messages.some(({ esp }) => esp?.mode === "transport"),
-  verify: messages.some(({ sender, sip }) => sender === "ue" && sip.header("security-verify") !== undefined),
+  verify: messages.some(({ sender, sip }) => sender === "ue" && securesSignalling(sip, "security-verify")),
 }));
 
 /** `other`: registered, but in none of the three ways that Annex A knows. Packets outrank what is declared. */
@@ -31,11 +41,12 @@ export function securityMode({ flow, message, profile }: Context): SecurityMode 
 }
 
 function registeredMode({ request: { sip } }: Registration): SecurityMode | "other" | undefined {
-  if (sip.header("security-verify")) return "ipsec";
+  if (securesSignalling(sip, "security-verify")) return "ipsec";
   if (!sip.isWhole) return undefined;
   const credentials = sip.value("authorization");
-  if (credentials === undefined) return sip.header("security-client") ? "other" : "giba";
-  return /AKAv\d/i.test(credentials) || sip.header("security-client") ? "other" : "digest";
+  const offersAgreement = securesSignalling(sip, "security-client");
+  if (credentials === undefined) return offersAgreement ? "other" : "giba";
+  return /AKAv\d/i.test(credentials) || offersAgreement ? "other" : "digest";
 }
 
 const TITLES = { ipsec: "IPsec", giba: "GIBA", digest: "SIP Digest" } as const;
@@ -63,6 +74,12 @@ export const unlessGiba: Premise<SipMessage> = (context, sip) => {
   return /wlan|fixed/.test(accessAt(context.flow, context.message)) ? undefined : MAY_BE_GIBA;
 };
 
+/** A.2.8 demands P-Access-Network-Info with IPsec only, which access over WLAN implies. */
+export const unlessGibaOrDigest: Premise<SipMessage> = (context, sip) => {
+  const isDemanded = sip.header("p-access-network-info") || accessAt(context.flow, context.message) === "wlan";
+  return unlessGiba(context, sip) ?? (isDemanded ? undefined : withIpsec(context, sip));
+};
+
 /** RFC 3329 2.3.1: the same mechanisms and parameters. The order and case of parameters are free. */
 export function sameMechanisms(a: readonly string[], b: readonly string[]): boolean {
   const normal = (item: string): string => {
@@ -74,7 +91,7 @@ export function sameMechanisms(a: readonly string[], b: readonly string[]): bool
   };
   const signalling = (items: readonly string[]): string =>
     items
-      .filter((item) => !/;\s*mediasec/i.test(item))
+      .filter((item) => !MEDIA_MECHANISM.test(item))
       .map(normal)
       .sort()
       .join();

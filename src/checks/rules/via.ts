@@ -77,6 +77,13 @@ export const requestVia = via(viaProtocol, viaHost, viaServerPort, newBranch);
 
 type InviteOf = (context: Context) => Message | undefined;
 
+function isWrongSentBy(via: Via, { line }: Located, context: Context): boolean {
+  const top = { via, line };
+  return [viaHost, ...viaServerPort].some(
+    ({ premise, check }) => (premise?.(context, top) ?? check(top, context)).verdict === "fail",
+  );
+}
+
 export function sentByAsInvite(inviteOf: InviteOf): Rule<TopVia> {
   return rule<TopVia>("sent-by", "the same host and port as in the UE's INVITE", (top, context) => {
     const invite = inviteOf(context);
@@ -87,6 +94,9 @@ export function sentByAsInvite(inviteOf: InviteOf): Rule<TopVia> {
     const isPortFree =
       first.host === top.via.host && withIpsec(context, top) !== undefined && first.protocol !== top.via.protocol;
     if (isPortFree) return skipped("the INVITE went over another transport");
+    if (isWrongSentBy(first, top, context) && !isWrongSentBy(top.via, top, context)) {
+      return skipped(`the Via that is wrong is that of ${place(invite)}`);
+    }
     return fail(top, {
       expected: `${formatHostPort(first.host, first.port)}, as in ${place(invite)}`,
       against: invite,

@@ -26,7 +26,12 @@ export function anchor(label: string): Expectation {
 }
 
 function unseen(method: string, reply: Message): Absence {
-  return unknown(`the ${method} that ${place(reply)} answers is not in the input`, reply);
+  return {
+    absence: "unknown",
+    reason: `the ${method} that ${place(reply)} answers is not in the input`,
+    shownBy: reply,
+    reply,
+  };
 }
 
 /** The PRACK for the response of step `of`. */
@@ -42,11 +47,12 @@ export function prack(of: string): Expectation {
     if (sender === "network")
       return reply ? unseen("PRACK", reply) : unknown("the network's PRACK is not in the input", response);
     return (
-      excuseForPrack(flow, response) ?? {
+      (reply ? undefined : excuseForPrack(flow, response)) ?? {
         absence: "due",
         trigger: response,
         isRequest: true,
         carriedOn: !!reply || carriesOn(flow, response),
+        reply,
       }
     );
   });
@@ -110,7 +116,7 @@ export function resourceUpdate(invite: string): Expectation {
 
 function withoutUpdate(invite: Message, { flow, dialog }: Progress, sender: Side): Sought {
   const reply = orphan(flow, invite, "UPDATE", true);
-  if (reply && reply.sender !== sender) return unseen("UPDATE", reply);
+  if (reply && reply.sender !== sender && isEarly(reply)) return unseen("UPDATE", reply);
   const end = finalResponse(invite);
   const further = invite.responses.find(({ sip }) => sip.status === 180 || isSuccess(sip));
   if (sender === "network" && further)

@@ -49,9 +49,15 @@ interface ResponseOptions {
 }
 
 export function response(status: number, { to, or = [] }: ResponseOptions): Expectation {
-  return after(to, LABELS[status] ?? String(status), (request, progress, sender) =>
-    status < 200 ? provisional(status, or, request, progress, sender) : final(status, or, request, progress, sender),
-  );
+  return {
+    label: LABELS[status] ?? String(status),
+    seek(progress, sender) {
+      const request = progress.at(to);
+      if (!isAbsence(request)) return (status < 200 ? provisional : final)(status, or, request, progress, sender);
+      const reply = request.absence === "unknown" ? request.reply : undefined;
+      return reply?.sender === sender && reply.sip.status === status ? reply : request;
+    },
+  };
 }
 
 function provisional(

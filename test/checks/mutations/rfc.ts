@@ -55,6 +55,7 @@ export const RFC_MUTATIONS = [
   ["sip.contact", on(ANSWER, dropHeader("Contact"))],
   ["sip.cseq.order", on(/^BYE/, inHeader("CSeq", /\d+/, "1"))],
   ["sip.100rel", on(/^RSeq/m, dropHeader("Require"))],
+  ["sip.rack.value", on(/^PRACK/, inHeader("RAck", /\d+/, "9999"))],
   ["sip.rack", on(/^PRACK/, dropHeader("RAck"))],
   ["sdp.offer.order", offerTooEarly],
   ["sdp.answer", on(ANSWER, dropBody)],

@@ -13,7 +13,7 @@ import type { Codec, MediaSection, Sdp } from "../../../sip/sdp.js";
 import { type Finding, fail, lacksInBody, pass, place, START_LINE, skipped } from "../../engine/finding.js";
 import { type Context, cite, covering, type Rule, type Rules, rule } from "../../engine/rule.js";
 import { receives, sends, sessionBefore } from "../../recognise/changes.js";
-import { lossBetween } from "../history.js";
+import { lossBetween, lostAnswer } from "../history.js";
 
 /** Capture clocks can put a reply slightly ahead of its cause. */
 const CLOCK_SKEW = 0.01;
@@ -57,7 +57,7 @@ const answerInPlace = rule(
     if (sip.sdp || offer.responses.some(isReliableAnswer)) return pass(START_LINE);
     // An offer in an unreliable response is only a preview, and one in a refusal none at all.
     if (sip.method === "ACK" && !isSuccess(offer.sip)) return skipped("it applies to a message that closes an offer");
-    const doubt = offer.sip.method === "INVITE" ? lossBetween(flow, message.sender, offer, message) : undefined;
+    const doubt = offer.sip.method === "INVITE" ? lostAnswer(flow, offer, message) : undefined;
     return doubt ?? lacksInBody(`no answer to the offer in ${place(offer)}`, START_LINE);
   },
 );

@@ -5,7 +5,7 @@ import { isInDialog, isReliableProvisional, isSuccess, lastBefore, methodOf } fr
 import { fail, lacksHeader, pass, passIf, place, START_LINE, skipped } from "../../engine/finding.js";
 import { cite, covering, type Rules, rule, when } from "../../engine/rule.js";
 import { CALL_ID, CSEQ, compare, FROM_TAG, VIAS } from "../copied.js";
-import { header } from "../headers.js";
+import { rack } from "../dialog.js";
 import { provided } from "../premises.js";
 
 const ECHOED = [CALL_ID, CSEQ, FROM_TAG, VIAS];
@@ -89,7 +89,7 @@ export const transactions: Rules = [
       /^sip\.rack/,
       when(
         provided(({ message }) => message.sip.method === "PRACK", "it applies to PRACK"),
-        header("RAck"),
+        rack,
       ),
     ),
   ),

@@ -4,7 +4,7 @@ import { lastBefore } from "../../../correlate/queries.js";
 import type { Direction, MediaSection } from "../../../sip/sdp.js";
 import { fail, inconclusive, pass, passIf, place, skipped } from "../../engine/finding.js";
 import { type Context, rule } from "../../engine/rule.js";
-import { receives, sends, sessionBefore } from "../../recognise/changes.js";
+import { receives, sends, sessionBefore, wantsMedia } from "../../recognise/changes.js";
 import { lossBetween } from "../history.js";
 import { offeredSection } from "./media.js";
 
@@ -43,7 +43,11 @@ export const holdDirection = rule<MediaSection>(
     if (!previous || !before || !audio) return inconclusive("the UE's previous description is not in the input");
     const wasReceiving = receives(previous.sip.sdp?.stream("audio") ?? before);
     // A UE that held with `inactive` has failed for that already, and may resume in full.
-    const isSending = sends(before) || (!wasReceiving && sends(section) && !isHeldByNetwork(context));
+    const maySend = sends(before) || (!wasReceiving && !isHeldByNetwork(context));
+    // A stream that the network's last description does not receive is not being sent, whatever the UE offered.
+    const theirs = sessionBefore(flow, message, "network")?.sip.sdp?.stream(section.type);
+    const mustSend = sends(before) && (!theirs || wantsMedia(theirs));
+    const isSending = sends(section) ? maySend : mustSend;
     const wanted = directionOf(isSending, !wasReceiving);
     if (section !== audio && receives(before) !== wasReceiving)
       return skipped("this stream was held or resumed on its own");
@@ -60,6 +64,7 @@ export const sendsAsAsked = rule<MediaSection>(
     if (!offered) return inconclusive("the offer is not in the input");
     const at = section.directionLine ?? section.mLine;
     if (sends(section) === receives(offered)) return pass(at, section.direction);
+    if (receives(offered) && !wantsMedia(offered)) return pass(at, section.direction);
     const expected = `${receives(offered) ? "sendrecv or sendonly" : "recvonly or inactive"}, for an offer of ${offered.direction}`;
     return fail(at, { expected, observed: section.direction, ...(!section.directionLine && { lacks: "body" }) });
   },

@@ -18,7 +18,7 @@ import {
   rule,
 } from "../../engine/rule.js";
 import { judgeOwnHost } from "../addresses.js";
-import { lossBetween } from "../history.js";
+import { lossBetween, lostAnswer } from "../history.js";
 
 /** The message has a session description, and `rules` hold for it. */
 export function sdp(...rules: Rules<Sdp>): Rule {
@@ -53,7 +53,7 @@ export const answerIsDue: Premise = ({ flow, message }) => {
   const isBlamed = request?.responses.some(
     (other) => other.sip.status === 183 && other.sip.isWhole && !other.sip.sdp && isReliableProvisional(other.sip),
   );
-  return isBlamed ? undefined : lossBetween(flow, "ue", request, message);
+  return isBlamed ? undefined : lostAnswer(flow, request, message);
 };
 
 function sessionField(
@@ -220,7 +220,7 @@ const versionIncremented = againstPrevious(
 const restUnchanged = againstPrevious(
   "unchanged",
   "the rest of o= as in the sender's previous description",
-  ({ origin: own, line }, earlier) => {
+  ({ origin: own, line, description }, earlier, previous, context) => {
     const isSame = (other: Origin | undefined): boolean =>
       other?.username === own.username &&
       other.sessionId === own.sessionId &&
@@ -228,6 +228,17 @@ const restUnchanged = againstPrevious(
       other.address === own.address;
     const [last] = earlier;
     if (!last || earlier.some(({ sip }) => isSame(sip.sdp?.origin))) return pass(line);
+    const isForeign = (each: Sdp | undefined): boolean =>
+      !!each?.origin && judgeAddress(each.origin, line, each, context).verdict === "fail";
+    if (
+      isSame({ ...previous, address: own.address, ipVersion: own.ipVersion }) &&
+      [description, last.sip.sdp].some(isForeign)
+    ) {
+      return skipped("only the address differs, and one of the two is not the sender's");
+    }
+    if (predecessors(context.flow, last).some(({ sip }) => isSame(sip.sdp?.origin))) {
+      return skipped(`it returns to the values that ${place(last)} departed from`);
+    }
     return fail(line, {
       expected: `${last.sip.sdp?.session.field("o")?.text} of ${place(last)}, but for the version`,
       against: last,
