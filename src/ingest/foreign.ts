@@ -24,6 +24,11 @@ const SIGNATURES: readonly (readonly [RegExp, string])[] = [
   [/^7f454c46/, "a program, neither a capture nor a log"],
 ];
 
+/** These quote parts of messages, which would pass for a log that lacks the rest. */
+const WIRESHARK_EXPORT =
+  /^\s*(?:\[\s*\{\s*"_index": *"packets-|\{"index":\{"_index":"packets-|<\?xml.{0,500}<p[ds]ml )/s;
+const EXPORT_ADVICE = "it is Wireshark's JSON or XML export; use the capture itself, or the text of tshark -V";
+
 /** Formats with no signature that we know. The name only words the advice, after the content has been refused. */
 const MODEM_EXTENSIONS: readonly (readonly [RegExp, string])[] = [
   [/\.(?:qmdl2?|dlf)(?:\.\w+)?$/i, `Qualcomm; ${SCAT}, or ${QCAT}`],
@@ -37,6 +42,8 @@ export function recogniseForeign(head: Buffer): InputError | undefined {
   const digits = head.toString("hex", 0, 512);
   const known = SIGNATURES.find(([pattern]) => pattern.test(digits));
   if (known) return new InputError("foreign", `it is ${known[1]}`, "foreign");
+  if (WIRESHARK_EXPORT.test(head.toString("latin1", 0, 1024)))
+    return new InputError("foreign", EXPORT_ADVICE, "foreign");
   if (isQualcommDiag(head) || isDlf(head)) return modemLog(`Qualcomm; ${SCAT}, or ${QCAT}`);
   return isSamsungSdm(head) ? modemLog(`Samsung; ${SCAT}`) : undefined;
 }

@@ -14,6 +14,14 @@ const summaryOf = ({ status, codes }) => [status, ...codes];
 const listing = ({ sightings }) => sightings.map(({ frame, time, sip }) => [frame, time, sip.text]);
 
 describe("bad input", () => {
+  it.each(['[\n  {\n    "_index": "packets-2030-01-01",', '<?xml version="1.0"?>\n<pdml version="0">'])(
+    "is refused if it only quotes parts of messages: %j",
+    async (head) => {
+      const { status, notices } = await read(`${head}\n${INVITE}`);
+      expect([status, notices[0].message]).toEqual(["foreign", expect.stringContaining("tshark -V")]);
+    },
+  );
+
   it("is named by its cause", async () => {
     expect(summaryOf(await readFile(join(folder, "none")))).toEqual(["unreadable", "missing"]);
     expect(summaryOf(await readFile(folder))).toEqual(["unreadable", "folder"]);
@@ -210,6 +218,29 @@ describe("merging", () => {
     ]);
     expect([merged.texts, ...summaryOf(merged)]).toEqual([CALL, "incomplete", "not-merged", "missing", "truncated"]);
     expect(merged.notices[1].message).toBe(`${join(folder, "none")}: no such file`);
+  });
+});
+
+describe("the end of a message whose start was filtered out", () => {
+  const withoutStart = (messages) => {
+    const packets = [...encodePackets(sent(messages, { transport: "TCP" }), { segmentSize: 300 })];
+    const first = packets.findIndex((packet) => fileOf([packet]).includes("INVITE sip:"));
+    return read(fileOf(packets.slice(first + 1)));
+  };
+
+  it("is noticed before a later message", async () => {
+    const { texts, codes } = await withoutStart(CALL);
+    expect([texts, codes]).toEqual([CALL.slice(1), ["tcp-gap"]]);
+  });
+
+  it("is noticed in a connection that was seen from its start", async () => {
+    const { texts, codes } = await read(toCapture(sent([INVITE.slice(-100), ...CALL], { transport: "TCP" })));
+    expect([texts, codes]).toEqual([CALL, ["not-sip"]]);
+  });
+
+  it("is noticed by its answer", async () => {
+    const { texts, codes } = await withoutStart(CALL.slice(0, 2));
+    expect([texts, codes]).toEqual([[CALL[1]], ["tcp-gap"]]);
   });
 });
 

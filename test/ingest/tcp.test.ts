@@ -64,9 +64,9 @@ describe("a TCP stream", () => {
     expect(sightings.map(({ sip, frames }) => [sip.text, frames])).toEqual([[INVITE, [4, 5, 6, 7]]]);
   });
 
-  it("starts in the middle of a message", async () => {
+  it("starts in the middle of a message, which counts as a gap", async () => {
     const input = await read(toCapture(overTcp([INVITE.slice(60) + BYE]), { handshake: false, segmentSize: 90 }));
-    expect(input).toMatchObject({ texts: [BYE], notices: [] });
+    expect(input).toMatchObject({ texts: [BYE], notices: [{ code: "tcp-gap" }] });
   });
 
   it("is told from an earlier connection between the same ports", async () => {

@@ -26,7 +26,8 @@ type Loss = keyof typeof LOSSES;
 
 const NO_SIP: Notice = {
   code: "no-sip",
-  message: "it is text, but holds no SIP message; check that SIP logging was on when the log was taken",
+  message:
+    "it is text, but holds no SIP message; check that SIP logging was on, and export whole messages, not a packet list",
 };
 
 export class Losses {

@@ -31,6 +31,7 @@ const SIPS_PORT = 5061;
 /** One direction of a TCP connection (RFC 9293): its sequence numbers, and whether it is worth reassembling. */
 export class TcpDirection implements Flow {
   expires = 0;
+  peer: TcpDirection | undefined;
   private readonly progress: Progress;
   private carried: Carried | undefined;
   private reassembly: Reassembly | undefined;
@@ -98,14 +99,19 @@ export class TcpDirection implements Flow {
   }
 
   close(): void {
-    const { reassembly, network } = this;
+    const { reassembly, network, peer } = this;
+    this.peer = undefined;
     if (!reassembly) return;
     network.waiting.remove(reassembly);
     reassembly.settle("end");
-    if (!reassembly.hasMessages) return;
+    if (!reassembly.hasMessages) {
+      // The answers show that this was SIP, of which only the ends of messages were captured.
+      if (peer?.reassembly?.hasMessages && reassembly.startsInMessage) network.tally.tcpGaps++;
+      return;
+    }
     // One missing number at the end is only the FIN.
     const { numbering, sent, origin } = this.progress;
-    const lacksStart = origin !== undefined && numbering.lacks(origin);
+    const lacksStart = origin === undefined ? reassembly.startsInMessage : numbering.lacks(origin);
     network.tally.tcpGaps += numbering.gaps + Number(lacksStart) + Number(sent > numbering.next + 1);
   }
 

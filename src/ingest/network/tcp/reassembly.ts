@@ -32,6 +32,8 @@ export class Reassembly implements Unfinished, StretchOutput {
   private stretches: Stretch[] = [];
   /** Handing over a message can settle a fragment, which may be one of our own segments. */
   private isBusy = false;
+  /** Bytes before the first message. They count once it shows that the stream is SIP. */
+  private leadingJunk = 0;
 
   constructor(
     private readonly network: Network,
@@ -41,6 +43,11 @@ export class Reassembly implements Unfinished, StretchOutput {
 
   get heldBytes(): number {
     return this.stretches.reduce((sum, stretch) => sum + stretch.heldBytes, 0);
+  }
+
+  /** A WebSocket's handshake is no part of a message. */
+  get startsInMessage(): boolean {
+    return this.carried !== "websocket" && this.stretches[0]?.hasLeadingText === true;
   }
 
   private get isSip(): boolean {
@@ -115,6 +122,7 @@ export class Reassembly implements Unfinished, StretchOutput {
   message(text: string, isCut: boolean, origin: Origin, end: number): void {
     const { progress } = this;
     const { numbering } = progress;
+    if (!this.hasMessages) this.network.tally.unreadStreamBytes += this.leadingJunk;
     this.hasMessages = true;
     if (!isCut) numbering.noteMessage(origin.frame, origin.time);
     const { src, dst, witness } = this.route;
@@ -132,8 +140,9 @@ export class Reassembly implements Unfinished, StretchOutput {
       numbering.spoil(frame);
       esp?.numbering.spoil(frame);
     }
-    if (!isAfterGap && (this.hasMessages || this.carried === "websocket"))
-      this.network.tally.unreadStreamBytes += length;
+    if (isAfterGap) return;
+    if (this.hasMessages || this.carried === "websocket") this.network.tally.unreadStreamBytes += length;
+    else this.leadingJunk += length;
   }
 
   private place(segment: Segment): void {

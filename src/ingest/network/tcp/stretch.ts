@@ -57,6 +57,12 @@ export class Stretch implements SplitterOutput {
     return this.splitter !== undefined && this.reportedStart === this.splitter.start;
   }
 
+  /** More than keep-alives (RFC 5626 3.5.1) lies before its first message. */
+  get hasLeadingText(): boolean {
+    const leading = this.heldData().subarray(0, (this.firstStart ?? this.end) - this.start);
+    return leading.some((byte) => byte > 0x20);
+  }
+
   heldData(): Buffer {
     return Buffer.concat(this.head?.map(({ bytes }) => bytes) ?? []);
   }

@@ -37,7 +37,8 @@ export class TcpTable {
     const { network, table } = this;
     const { srcPort, dstPort, start, end } = packet;
     const ports = (srcPort << 16) | dstPort;
-    if (flags & ACK) table.getReverse(packet, (dstPort << 16) | srcPort)?.acknowledge(acknowledgement);
+    const reverse = flags & ACK ? table.getReverse(packet, (dstPort << 16) | srcPort) : undefined;
+    reverse?.acknowledge(acknowledgement);
 
     let direction = table.get(packet, ports);
     if (isNewConnection || !direction?.accepts(sequence, flags)) {
@@ -45,6 +46,7 @@ export class TcpTable {
       network.makeRoomIn(table, (other) => other.carriesSip);
       direction = table.set(packet, ports, new TcpDirection(network, sequence, (flags & SYN) !== 0));
     }
+    if (reverse && !reverse.peer) reverse.peer = direction;
     const kept = direction.receive(packet, sequence, flags, start, end);
     if (kept > 0) this.keptSinceCount += kept + SEGMENT_OVERHEAD;
     if (this.keptSinceCount > LIMITS.tcpBytes / 4) this.enforceLimit();
