@@ -15,6 +15,7 @@ import {
   READY,
   REQUIRE,
   speech,
+  video,
   WLAN,
   wlanCall,
   written,
@@ -80,6 +81,7 @@ describe("one defect is one failure", () => {
     ["G.17.1/2/sdp.origin.unchanged", MO_VIDEO, /^INVITE/, 1, "o=- 1111111111", "o=- 7"],
     ["G.17.1/2/sdp.origin.address", MO_VIDEO, /^INVITE/, 1, "IP4 198.51.100.7", "IP4 203.0.113.9"],
     ["C.21a/2/sdp.origin.address", MO_VIDEO, /^INVITE/, 0, "IP4 198.51.100.7", "IP4 198.51.100.8"],
+    ["C.45/4/sip.require.100rel", EVS_CALL, /^SIP.* 183/, 0, /Require: 100rel\r\nRSeq.*\r\n/, ""],
     ["C.45/9/sip.to.tag", EVS_CALL, /^SIP.* 180/, 0, "tag=a", "tag=c"],
     ["G.17.2/7/sdp.body", MT_VIDEO, /^SIP[\s\S]*m=video 0/, 0, /Content-Type[\s\S]*/, "Content-Length: 0\r\n\r\n"],
   ])("%s", (id, core, ...edit) => {
@@ -203,6 +205,31 @@ describe("nothing fails of", () => {
         { cases: ["C.28"] },
       ),
     ).toEqual([]);
+  });
+
+  it("UPDATEs of the network that come before the one that reports its resources", () => {
+    const waiting = speech("none none mandatory", "conf:qos remote sendrecv");
+    const trace = onCell((script) => {
+      const invite = script.request("network", "INVITE", [], firstOffer("none none optional"));
+      script.reliably(invite, 183, REQUIRE, waiting);
+      script.accept(script.request("network", "UPDATE", ["Supported: precondition"]));
+      script.change("network", "UPDATE", waiting, waiting);
+      script.change("network", "UPDATE", speech("sendrecv none mandatory"), speech(READY));
+      script.accept(invite);
+    });
+    expect(outline(casesOf(trace))).toEqual(["C.11 pass"]);
+  });
+
+  it("a refused offer of the network, or video for which it ignores preconditions", () => {
+    const act = (script) => {
+      wlanCall(script, "ue");
+      const withVideo = (...state) => [...speech(READY), ...video(...state)];
+      const offer = withVideo(50020, "sendrecv none optional");
+      script.respond(script.request("network", "UPDATE", [], offer), 491);
+      script.change("ue", "INVITE", offer, withVideo(50020));
+      script.change("ue", "INVITE", withVideo(0), withVideo(0));
+    };
+    expect(outline(casesOf(written({ access: WLAN, act })))).toEqual(["C.21a pass", "G.17.1 pass"]);
   });
 
   it("a mandatory remote strength in the first offer on WLAN", () => {

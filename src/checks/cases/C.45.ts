@@ -68,26 +68,28 @@ const DIRECTIONAL_PAIRS = [
 
 const simulatorUpdate: Rules = [
   listed("Require", "precondition"),
-  sdp(
-    simulatorFrame(65, "1111111112"),
-    audio(
-      profile("RTP/AVP"),
-      formats("97"),
-      bandwidthsAre(65, 0, 2000),
-      codec(
-        EVS,
-        mono,
-        fmtp(
-          DIRECTIONAL_PAIRS.map(([send, receive]) => [
-            mirroredParameter(send, receive),
-            mirroredParameter(receive, send),
-          ]),
-          parameter("max-red", "220"),
+  given(
+    sdp(
+      simulatorFrame(65, "1111111112"),
+      audio(
+        profile("RTP/AVP"),
+        formats("97"),
+        bandwidthsAre(65, 0, 2000),
+        codec(
+          EVS,
+          mono,
+          fmtp(
+            DIRECTIONAL_PAIRS.map(([send, receive]) => [
+              mirroredParameter(send, receive),
+              mirroredParameter(receive, send),
+            ]),
+            parameter("max-red", "220"),
+          ),
         ),
+        packetTime,
+        attribute("sendrecv"),
+        qos({ local: ["sendrecv"], remote: ["optional"] }),
       ),
-      packetTime,
-      attribute("sendrecv"),
-      qos({ local: ["sendrecv"], remote: ["optional"] }),
     ),
   ),
 ];

@@ -33,7 +33,12 @@ export const tryingInDialog = cite(
 /** For an initial INVITE, to which a 100 may or may not add a To tag. */
 export const trying = tryingInDialog.filter(({ name }) => name !== "sip.to.tag");
 
-export const sentReliably = when(peerSupports100rel, listed("Require", "100rel"), rseq);
+const triesReliability = provided(
+  ({ message: { sip } }) => isReliableProvisional(sip) || !sip.isWhole,
+  "it rests on sip.require.100rel, which is not met",
+);
+
+export const sentReliably = when(peerSupports100rel, listed("Require", "100rel"), when(triesReliability, rseq));
 
 export function sessionProgress({ reInvite = false, cellular = true }: ResponseContext = {}): Rule[] {
   return cite(

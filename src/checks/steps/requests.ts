@@ -105,13 +105,19 @@ export function resourceUpdate(invite: string): Expectation {
       later.sender === sender &&
       later.sip.method === "UPDATE" &&
       later.dialog === dialog &&
-      (later.sdpRole === "offer" || !later.sip.isWhole || !later.sip.header("session-expires")) &&
+      (later.sdpRole === "offer" || !later.sip.isWhole || (sender === "ue" && !later.sip.header("session-expires"))) &&
       isEarly(later) &&
       !handoverReason(later.sip);
     const updates = flow.messages.filter(isIt);
-    const found = updates.find((update) => finalResponse(update)?.sip.status !== 491) ?? updates[0];
+    const taken = updates.filter((update) => finalResponse(update)?.sip.status !== 491);
+    // A live network may send other offers before the one that is the stimulus.
+    const found = (sender === "network" ? taken.find(reportsResources) : undefined) ?? taken[0] ?? updates[0];
     return found ?? withoutUpdate(dialog?.invite ?? start, progress, sender);
   });
+}
+
+function reportsResources({ sip }: Message): boolean {
+  return sip.sdp?.media[0]?.qos("curr", "local")?.direction === "sendrecv";
 }
 
 function withoutUpdate(invite: Message, { flow, dialog }: Progress, sender: Side): Sought {
@@ -131,7 +137,7 @@ function withoutUpdate(invite: Message, { flow, dialog }: Progress, sender: Side
   if (sender === "ue" && lastOf("network")?.sip.sdp?.hasPreconditions === false)
     return notDue("the network did not take up preconditions");
   const own = lastOf(sender);
-  if (sender === "ue" && own?.sip.sdp?.media[0]?.qos("curr", "local")?.direction === "sendrecv") {
+  if (sender === "ue" && own && reportsResources(own)) {
     return notDue(`the UE reported its resources in ${place(own)}`);
   }
   // SIP does not show the bearer whose arrival calls for the UPDATE.

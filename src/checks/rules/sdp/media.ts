@@ -5,6 +5,7 @@ import { lastAnswerBefore, lastSdpBefore, otherSide } from "../../../correlate/q
 import type { MediaSection, Sdp } from "../../../sip/sdp.js";
 import { fail, inconclusive, lacksInBody, pass, passIf, skipped } from "../../engine/finding.js";
 import { type Context, containing, type Rule, type Rules, rule, when } from "../../engine/rule.js";
+import { isRefused, sessionBefore } from "../../recognise/changes.js";
 import { ifDeclared, provided } from "../premises.js";
 import { judgeBandwidth } from "./session.js";
 
@@ -13,7 +14,11 @@ export type MediaRules = Rules<MediaSection>;
 
 /** The other side's description that this one answers or follows. */
 export function peerDescription({ flow, message }: Context): Message | undefined {
-  return message.offer ?? lastSdpBefore(flow, message, otherSide(message.sender));
+  if (message.offer) return message.offer;
+  const side = otherSide(message.sender);
+  const last = lastSdpBefore(flow, message, side);
+  // A refused offer leaves the session as it was (RFC 3261 14.1).
+  return last && !last.isInitial && isRefused(last) ? sessionBefore(flow, message, side) : last;
 }
 
 /** The section of the offer that `section` answers. */

@@ -168,10 +168,12 @@ export function qos({ local, remote }: QosTable, ...more: MediaRules): MediaRule
 
 /** The qos lines of a description that follows one of the network's. */
 export function negotiatedQos(table: QosTable, ...more: MediaRules): MediaRule[] {
-  const isOfferedForStream: Premise<MediaSection> = (context, section) =>
-    context.message.offer && !peerLine("curr", section, context)
-      ? skipped("the offer had no qos lines for this stream")
-      : undefined;
+  const isOfferedForStream: Premise<MediaSection> = (context, section) => {
+    if (peerLine("curr", section, context)) return undefined;
+    if (context.message.offer) return skipped("the offer had no qos lines for this stream");
+    const theirs = peerDescription(context)?.sip;
+    return theirs?.isWhole && theirs.sdp?.hasActive(section.type) ? NOT_TAKEN_UP : undefined;
+  };
   return when(preconditionsInUse, when(isOfferedForStream, qos(table, more)));
 }
 
