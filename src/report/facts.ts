@@ -1,17 +1,15 @@
-/** What the terminal UI and the HTML report both say about a run, a flow and a message. Nothing here is escaped. */
+/** What the terminal UI and the HTML report both say about a flow and a message. Nothing here is escaped. */
 
-import { basename } from "node:path";
-import { type Cause, type MediaStream, OUTCOMES } from "../diagnose/diagnosis.js";
+import type { Cause, MediaStream } from "../diagnose/diagnosis.js";
 import { formatNumber, plural } from "../plural.js";
 import { foldNotes, WORST_FIRST } from "./ladder.js";
-import type { CaseReport, FlowReport, InputReport, MessageReport, RunSummary, StreamedReport } from "./model.js";
+import type { CaseReport, FlowReport, MessageReport } from "./model.js";
 import { type ProblemKind, problemKind } from "./repeats.js";
 import {
   ACCESS_NAMES,
   formatDateTime,
   formatDuration,
   formatFrames,
-  formatRate,
   formatSpan,
   formatTime,
   kindOf,
@@ -128,47 +126,10 @@ export const MEDIA_COLUMNS: readonly (readonly [title: string, cell: (stream: Me
   ["SSRC", ({ ssrc }) => ssrc],
 ];
 
-export function runFacts(summary: RunSummary): Fact[] {
-  return known([
-    ["Flows", formatNumber(summary.flows)],
-    ["Call attempts", formatNumber(summary.attempts)],
-    ["Set-up success", ifKnown(summary.setupSuccessRate, formatRate)],
-    ["Drop rate", ifKnown(summary.dropRate, formatRate)],
-    ["Median set-up", ifKnown(summary.setupTimeMedian, formatDuration)],
-    ["95th percentile", ifKnown(summary.setupTimeP95, formatDuration)],
-  ]);
-}
-
-/** `3 completed, 1 dropped`. */
-export function formatOutcomes({ outcomes }: RunSummary): string {
-  const seen = OUTCOMES.filter((outcome) => outcomes[outcome] > 0);
-  return seen.map((outcome) => `${formatNumber(outcomes[outcome])} ${outcome}`).join(", ");
-}
-
-export function describeInput({ format, status, packets, messages }: InputReport): string {
-  const parts = [format, packets > 0 && plural(packets, "packet"), plural(messages, "SIP message")];
-  return [...parts, status !== "complete" && status].filter(Boolean).join(", ");
-}
-
-export function baselineFacts({ baseline }: StreamedReport): Fact[] {
-  if (!baseline) return [];
-  return known([
-    ["Known failures", formatNumber(baseline.knownFailures)],
-    ["No longer failing", baseline.noLongerFailing.join(", ")],
-    ["Expired", baseline.expired.join(", ")],
-  ]);
-}
-
-/** The first input's file name, and how many more there are. */
-export function runTitle({ inputs }: StreamedReport): string {
-  const name = basename(inputs[0]?.path ?? "");
-  return inputs.length > 1 ? `${name} and ${inputs.length - 1} more` : name;
-}
-
-function ifKnown(value: number | null | undefined, format: (value: number) => string): string | undefined {
+export function ifKnown(value: number | null | undefined, format: (value: number) => string): string | undefined {
   return typeof value === "number" ? format(value) : undefined;
 }
 
-function known(facts: readonly (readonly [string, string | null | undefined])[]): Fact[] {
+export function known(facts: readonly (readonly [string, string | null | undefined])[]): Fact[] {
   return facts.filter((fact): fact is Fact => Boolean(fact[1]));
 }

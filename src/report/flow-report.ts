@@ -2,6 +2,7 @@
 
 import type { CaseResult } from "../checks/results.js";
 import type { Flow, Message } from "../correlate/flow.js";
+import { methodOf, otherSide } from "../correlate/queries.js";
 import type { Diagnosis } from "../diagnose/diagnosis.js";
 import { formatHostPort, ipVersion } from "../sip/host.js";
 import { kept, readable } from "../sip/text.js";
@@ -54,11 +55,13 @@ export function describeFlow(flow: Flow, { input, cases, diagnosis, withMessages
   };
 }
 
-/** A short message's delivery report is a MESSAGE too, but from the other side. */
+/** A registration also holds its subscription, and a short message the other side's report, which is a MESSAGE too. */
 function finalStatusOf(messages: readonly Message[]): number | undefined {
-  const first = messages.find(({ sip }) => sip.method !== undefined);
-  const last = messages.findLast(({ sip, sender }) => sip.method === first?.sip.method && sender === first?.sender);
-  return (last?.responses ?? messages).find(({ sip }) => sip.status >= 200)?.sip.status;
+  const requestOf = (message: Message): string =>
+    `${methodOf(message)} ${message.sip.method ? message.sender : otherSide(message.sender)}`;
+  const [first] = messages;
+  const last = first && messages.findLast((message) => requestOf(message) === requestOf(first));
+  return last && last.sip.status >= 200 ? last.sip.status : undefined;
 }
 
 function describeMessage(message: Message): MessageReport {

@@ -1,9 +1,11 @@
 /** How a whole run is put into words. Nothing here is escaped. */
 
+import { basename } from "node:path";
+import { OUTCOMES } from "../diagnose/diagnosis.js";
 import { formatNumber, plural } from "../plural.js";
 import { commonestFirst } from "./counting.js";
-import { type Fact, formatOutcomes } from "./facts.js";
-import type { BaselineReport, RunSummary, StreamedReport } from "./model.js";
+import { type Fact, ifKnown, known } from "./facts.js";
+import type { InputReport, RunSummary, StreamedReport } from "./model.js";
 import type { CaseTally, Overview, Place } from "./overview.js";
 import type { Occurrence } from "./repeats.js";
 import { formatCounts, formatDuration, formatFrames, formatRate } from "./wording.js";
@@ -37,14 +39,14 @@ export function verdictReason({ verdict, problems, baseline }: StreamedReport, o
 }
 
 export function runFigures(report: StreamedReport, overview: Overview): Fact[] {
-  const { summary, baseline, shard } = report;
+  const { summary, shard } = report;
   const figures: Fact[] = [
     ["shard", shard ? `${shard.index} of ${shard.count}` : ""],
     ["inputs", describeInputs(report)],
     ...callFigures(summary),
     ["causes", counted(summary.causes.map(({ code, calls }) => [code, calls]))],
     ["findings", counted(commonestFirst(overview.findings))],
-    ...(baseline ? baselineFigures(baseline) : []),
+    ...baselineFacts(report).map(([name, value]): Fact => [name.toLowerCase(), value]),
   ];
   return figures.filter(([, value]) => value !== "");
 }
@@ -77,14 +79,6 @@ function callFigures(summary: RunSummary): Fact[] {
   ];
 }
 
-function baselineFigures({ knownFailures, noLongerFailing, expired }: BaselineReport): Fact[] {
-  return [
-    ["baseline", plural(knownFailures, "known failure")],
-    ["no longer failing", noLongerFailing.join(", ")],
-    ["expired", expired.join(", ")],
-  ];
-}
-
 function counted(items: readonly (readonly [string, number])[]): string {
   const named = items.slice(0, ITEMS_NAMED).map(([name, count]) => `${name} (${formatNumber(count)})`);
   return andMore(named, items.length);
@@ -97,8 +91,8 @@ function andMore(named: readonly string[], total: number): string {
 
 /** `2 failed, 40 passed, 3 with known failures only`. */
 export function formatTally(tally: CaseTally): string {
-  const known = tally.known > 0 && `${formatNumber(tally.known)} with known failures only`;
-  return [formatCounts(tally), known].filter(Boolean).join(", ");
+  const excused = tally.known > 0 && `${formatNumber(tally.known)} with known failures only`;
+  return [formatCounts(tally), excused].filter(Boolean).join(", ");
 }
 
 /** `a.pcap frame 37, frame 69 and 12 more`. An input is named only where it changes, and only if there are several. */
@@ -128,4 +122,41 @@ export function unlistedFlows(overview: Overview, listed: number): string[] {
     sentences.push(`Routine flows, not listed: ${counted(commonestFirst(overview.routine))}.`);
   }
   return sentences;
+}
+
+export function runFacts(summary: RunSummary): Fact[] {
+  return known([
+    ["Flows", formatNumber(summary.flows)],
+    ["Call attempts", formatNumber(summary.attempts)],
+    ["Set-up success", ifKnown(summary.setupSuccessRate, formatRate)],
+    ["Drop rate", ifKnown(summary.dropRate, formatRate)],
+    ["Median set-up", ifKnown(summary.setupTimeMedian, formatDuration)],
+    ["95th percentile", ifKnown(summary.setupTimeP95, formatDuration)],
+  ]);
+}
+
+/** `3 completed, 1 dropped`. */
+export function formatOutcomes({ outcomes }: RunSummary): string {
+  const seen = OUTCOMES.filter((outcome) => outcomes[outcome] > 0);
+  return seen.map((outcome) => `${formatNumber(outcomes[outcome])} ${outcome}`).join(", ");
+}
+
+export function describeInput({ format, status, packets, messages }: InputReport): string {
+  const parts = [format, packets > 0 && plural(packets, "packet"), plural(messages, "SIP message")];
+  return [...parts, status !== "complete" && status].filter(Boolean).join(", ");
+}
+
+export function baselineFacts({ baseline }: StreamedReport): Fact[] {
+  if (!baseline) return [];
+  return known([
+    ["Baseline", plural(baseline.knownFailures, "known failure")],
+    ["No longer failing", baseline.noLongerFailing.join(", ")],
+    ["Expired", baseline.expired.join(", ")],
+  ]);
+}
+
+/** The first input's file name, and how many more there are. */
+export function runTitle({ inputs }: StreamedReport): string {
+  const name = basename(inputs[0]?.path ?? "");
+  return inputs.length > 1 ? `${name} and ${inputs.length - 1} more` : name;
 }

@@ -1,6 +1,7 @@
 /** Recognises the start line of a SIP message among other bytes (RFC 3261 7.1, 7.2). A defective one still counts. */
 
-export const METHOD = "(?:INVITE|ACK|BYE|CANCEL|OPTIONS|REGISTER|PRACK|UPDATE|INFO|MESSAGE|SUBSCRIBE|NOTIFY|REFER|PUBLISH)";
+export const METHOD =
+  "(?:INVITE|ACK|BYE|CANCEL|OPTIONS|REGISTER|PRACK|UPDATE|INFO|MESSAGE|SUBSCRIBE|NOTIFY|REFER|PUBLISH)";
 const TOKEN = "[A-Za-z][\\w.!%*+`'~-]{0,63}";
 const VERSION_AT_END = "[ \\t]SIP/\\S{0,16}[ \\t]*(?:\\r?\\n|$)";
 

@@ -28,3 +28,10 @@ it.each([
   await runPipeline([path], {}, { flow: (flow) => flows.push(flow), input() {} });
   expect(render(renderText, report(flows)).match(/\w+ +The last .*/g)).toEqual(expected);
 });
+
+it("goes by the response alone where the request is missing", async () => {
+  const path = save(exchange("REGISTER", 200, 1).replace(/^.*?(?=SIP\/2.0 200)/s, "") + exchange("SUBSCRIBE", 405, 2));
+  const flows = [];
+  await runPipeline([path], {}, { flow: (flow) => flows.push(flow), input() {} });
+  expect(flows.find(({ method }) => method === "REGISTER").finalStatus).toBe(200);
+});

@@ -98,6 +98,8 @@ it.each([
   ["tel:4711;phone-context=example.com", /4711/],
   ["<gml:pos>52.52 13.40</gml:pos><ca:RD>Main</ca:RD>", /52|Main/],
   ["User-Agent: Phone/1.0 IMEI/904201560257630", /9042015/],
+  ["X-Device: 90-420156-025763-8", /420156|025763/],
+  ["X-Number: 0155 5010 0001, (030) 555-0100, 555-010-0002", /5010|-0100|0002/],
   ["User-to-User: 5155100000f1;encoding=hex", /5155/],
   ['Authorization: Digest response="6629fae4"', /6629/],
 ])("removes the identity from %s", (line, identity) => {

@@ -3,9 +3,10 @@
 import { createHash } from "node:crypto";
 import { gzipSync } from "node:zlib";
 import { plural } from "../../plural.js";
-import { runTitle, VERDICT_MARKS } from "../facts.js";
+import { VERDICT_MARKS } from "../facts.js";
 import type { FlowReport, Renderer, StreamedReport } from "../model.js";
 import { Repeats } from "../repeats.js";
+import { runTitle } from "../run-wording.js";
 import { hasProblem } from "../wording.js";
 import { flowAnchor } from "./anchors.js";
 import { flowSection } from "./flow.js";

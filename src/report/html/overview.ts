@@ -1,21 +1,10 @@
 /** The top of the report: the verdict, the run's figures, what could not be read, and the flow table. */
 
 import { formatNumber } from "../../plural.js";
-import {
-  baselineFacts,
-  caseVerdicts,
-  describeInput,
-  formatOutcomes,
-  hasFailure,
-  markOf,
-  ownNumber,
-  runFacts,
-  runTitle,
-  searchText,
-  VERDICT_MARKS,
-} from "../facts.js";
+import { caseVerdicts, hasFailure, markOf, ownNumber, searchText, VERDICT_MARKS } from "../facts.js";
 import type { FlowReport, StreamedReport } from "../model.js";
 import type { Repeat, Repeats } from "../repeats.js";
+import { baselineFacts, describeInput, formatOutcomes, runFacts, runTitle } from "../run-wording.js";
 import { formatCounts, formatTime, hasProblem, kindOf, peerOf } from "../wording.js";
 import { flowAnchor, problemAnchor } from "./anchors.js";
 import { outcomeBadge } from "./flow.js";

@@ -66,7 +66,7 @@ const PLACES_AND_DEVICES: readonly Rule[] = [
     () => MASK,
   ),
   after(/\bgeo:/, /[-\d.,]+/, () => MASK),
-  [/(?<!\d)\d{8}-\d{6}-\d{1,2}(?!\d)/, imeiStandIn],
+  [/(?<!\d)\d{2}-?\d{6}-\d{6}-\d{1,2}(?!\d)/, imeiStandIn],
   [/\b[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\b|\b[\da-f]{2}(?:-[\da-f]{2}){5}\b/, identifierStandIn],
 ];
 
@@ -93,6 +93,8 @@ const ESCAPE: Rule = [/%[\da-f]{2}/, kept];
 const BARE_VALUES: readonly Rule[] = [
   // A date, as in a file name.
   [/20[0-3]\d(?:0[1-9]|1[0-2])[0-3]\d(?:[0-2]\d[0-5]\d[0-5]\d)?(?![\da-f])/, kept],
+  // A national number in groups.
+  [/(?<![\w.:-])(?:(?:\(0?\d{2,4}\) ?|0[1-9]\d{0,3}[-/ ])\d{3,4}[- ]?\d{3,5}|\d{3}-\d{3}-\d{4})\b/, numberStandIn],
   // A cell id starts with MCC and MNC (TS 24.229 7.2A.4.3).
   [/\b\d{5}[\da-f]{8,28}\b/, identifierStandIn],
   [/\d{7,}/, numberStandIn],

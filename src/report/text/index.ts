@@ -1,9 +1,8 @@
 /** The text report: the flows, then what failed, then the run. */
 
-import { describeInput } from "../facts.js";
 import type { FlowReport, InputReport, Renderer } from "../model.js";
 import { Overview, type Place } from "../overview.js";
-import { formatOccurrences, unlistedFlows } from "../run-wording.js";
+import { describeInput, formatOccurrences, unlistedFlows } from "../run-wording.js";
 import { formatDateTime } from "../wording.js";
 import { flowBlock } from "./flow.js";
 import { Page } from "./page.js";

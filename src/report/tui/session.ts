@@ -1,7 +1,8 @@
 /** The stack of screens between the title bar and the footer. Keys go in, lines come out; no terminal is involved. */
 
-import { markOf, runTitle } from "../facts.js";
+import { markOf } from "../facts.js";
 import type { StreamedReport } from "../model.js";
+import { runTitle } from "../run-wording.js";
 import { type Action, actionOf, BINDINGS } from "./keys.js";
 import { clip, fill, type Line, lineWidth, restyle, type Size, span, spread } from "./line.js";
 import type { Row } from "./rows.js";

@@ -11,9 +11,9 @@
 
 import { basename } from "node:path";
 import { formatNumber, plural } from "../../../plural.js";
-import { formatOutcomes } from "../../facts.js";
 import type { StreamedReport } from "../../model.js";
 import { problemKind } from "../../repeats.js";
+import { formatOutcomes } from "../../run-wording.js";
 import { caveatsOf, formatCounts, wentWrong } from "../../wording.js";
 import type { Action } from "../keys.js";
 import { abridge, fill, fit, type Line, restyle, rule, type Size, span, spread, wrap } from "../line.js";

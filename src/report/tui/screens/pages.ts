@@ -1,21 +1,11 @@
 /** The pages that open from anywhere: help, the run's summary, and a flow's details and Wireshark filter. */
 
 import { plural } from "../../../plural.js";
-import {
-  baselineFacts,
-  caseKind,
-  describeInput,
-  type Fact,
-  flowFacts,
-  flowTitle,
-  formatOutcomes,
-  MEDIA_COLUMNS,
-  markOf,
-  runFacts,
-} from "../../facts.js";
+import { caseKind, type Fact, flowFacts, flowTitle, MEDIA_COLUMNS, markOf } from "../../facts.js";
 import { WORST_FIRST, worstFirst } from "../../ladder.js";
 import type { CaseReport, FlowReport, InputReport, StreamedReport } from "../../model.js";
 import { isWorthTelling } from "../../repeats.js";
+import { baselineFacts, describeInput, formatOutcomes, runFacts } from "../../run-wording.js";
 import { CLOSEST_CAVEAT, caveatsOf, formatCounts, formatFrames, formatTime } from "../../wording.js";
 import { BINDINGS } from "../keys.js";
 import { type Line, span, wrap } from "../line.js";
