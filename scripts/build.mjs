@@ -121,10 +121,13 @@ async function bundleCommand() {
   copyFileSync(join(root, "scripts/launcher.cjs"), launcher);
   chmodSync(launcher, 0o755);
   // V8 compiles a function when it first runs, so the bytecode is saved after a run that uses most of them.
+  // It is refused under other flags, so these traces must stay too small for the command to set any.
   const warmUp = `const { script, cachePath } = require(process.argv[1]);
     process.on("exit", () => require("node:fs").writeFileSync(cachePath, script.createCachedData()));`;
-  const traces = ["12.27-pass.pcap", "C.45-pass.pcap", "G.17.1-fail.pcap"].map((name) => join(root, "traces", name));
-  const { status, stderr } = spawnSync(process.execPath, ["-e", warmUp, launcher, "check", ...traces], { cwd: outdir });
+  const traces = ["12.27-pass.pcap", "G.17.1-fail.pcap", "drive-test.pcapng"].map((name) => join(root, "traces", name));
+  const { status, stderr } = spawnSync(process.execPath, ["-e", warmUp, launcher, "check", "--jobs=1", ...traces], {
+    cwd: outdir,
+  });
   if (status !== 1) throw new Error(`the built command does not find the fault in its sample: ${stderr}`);
   return result;
 }

@@ -8,16 +8,17 @@ export interface JudgeOptions extends TrialOptions {
   readonly cases?: readonly string[] | undefined;
 }
 
+const FOR_ANY_SIP = CASES.filter(({ isForAnySip }) => isForAnySip);
+
 /** The cases of a flow with their verdicts, in the order in which they start. */
 export function judge(flow: Flow, options: JudgeOptions): CaseResult[] {
-  const applicable = CASES.filter((procedure) => procedure.isForAnySip || flow.ue?.isIms);
+  const applicable = flow.ue?.isIms ? CASES : FOR_ANY_SIP;
   const named = options.cases ?? [];
   const results =
     named.length === 0
       ? judgeRecognised(applicable, flow, options)
       : applicable.filter(({ id }) => named.includes(id)).flatMap((procedure) => judgeNamed(procedure, flow, options));
-  const isLast = (result: CaseResult): number =>
-    Number(CASES.some(({ id, isForAnySip }) => isForAnySip && id === result.id));
+  const isLast = (result: CaseResult): number => Number(FOR_ANY_SIP.some(({ id }) => id === result.id));
   return results.length < 2 ? results : results.sort((a, b) => isLast(a) - isLast(b) || a.frame - b.frame);
 }
 

@@ -5,8 +5,8 @@ import type { InputFile } from "../run/inputs.js";
 import { guardOutputs } from "../run/output-file.js";
 import { type RunOptions, resolveOptions } from "../settings/options.js";
 import { deliver, type Wishes } from "./deliver.js";
+import { tuneEngine } from "./engine-flags.js";
 import { type Flags, supportFiles } from "./flags.js";
-import { keepHeapSmall } from "./heap.js";
 import { filesOf, type Target, targetsOf } from "./targets.js";
 
 interface Reporting {
@@ -24,7 +24,7 @@ export async function prepareReporting(flags: Flags, found: readonly InputFile[]
   const outputs = [...filesOf(targets), ...(writeBaseline === undefined ? [] : [writeBaseline])];
   await guardOutputs(filesOf(targets), supportFiles(flags));
   const files = await guardOutputs(outputs, found);
-  await keepHeapSmall(files);
+  await tuneEngine(files);
   const write =
     writeBaseline === undefined
       ? undefined

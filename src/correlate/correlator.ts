@@ -146,6 +146,7 @@ export class Correlator {
     const media = this.media.release(conversation);
     const context = { finder: this.finder, access: this.options.access, observedUntil: this.now, media };
     for (const flow of buildFlows(conversation, context)) this.onFlow(flow);
+    for (const { sighting } of conversation.messages) sighting.sip.forgetParsed();
   }
 }
 

@@ -1,11 +1,9 @@
 /** The structured header values: name-addr, Via, CSeq and RAck. */
 
 import { parseHostPort } from "./host.js";
-import { isBlank, NO_PARAMETERS, Parameters, trimmedSlice, unquote } from "./parameters.js";
+import { NO_PARAMETERS, Parameters, trimmedSlice, unquote } from "./parameters.js";
 import { common, recent } from "./recent.js";
 import { interned } from "./text.js";
-
-const ZERO = 0x30;
 
 /** One value of From, To, Contact, Route and their kin (RFC 3261 20.10). */
 export interface NameAddress {
@@ -84,16 +82,11 @@ export interface CSeq {
   readonly method: string;
 }
 
-export function parseCSeq(value: string): CSeq | undefined {
-  let end = 0;
-  let number = 0;
-  for (let digit = value.charCodeAt(0) - ZERO; digit >= 0 && digit <= 9; digit = value.charCodeAt(++end) - ZERO) {
-    number = number * 10 + digit;
-  }
-  const method =
-    end > 0 && isBlank(value.charCodeAt(end)) ? methodToken(trimmedSlice(value, end, value.length)) : undefined;
-  return method === undefined ? undefined : { number, method };
-}
+export const parseCSeq = common((value): CSeq | undefined => {
+  const [, digits, name] = /^(\d+)[ \t]+(\S+)[ \t]*$/.exec(value) ?? [];
+  const method = name && methodToken(name);
+  return method ? { number: Number(digits), method } : undefined;
+});
 
 /** The one string for a method, so that methods compare by identity. Undefined if `text` is not one word. */
 export const methodToken = common((text) => (/^\S+$/.test(text) ? interned(text) : undefined));

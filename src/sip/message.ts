@@ -169,6 +169,11 @@ export class SipMessage {
     return this.parsedSdp;
   }
 
+  /** Drops the parsed values. A message that has aged in the heap would keep them from being freed cheaply. */
+  forgetParsed(): void {
+    this.parsedFrom = this.parsedTo = this.parsedContact = this.parsedVia = this.parsedSdp = null;
+  }
+
   /** As a ladder shows it: `INVITE`, `200 OK`. */
   get label(): string {
     return this.method ?? `${this.status} ${this.startLine.reasonPhrase}`.trimEnd();

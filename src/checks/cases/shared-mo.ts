@@ -7,7 +7,7 @@ import { initialInvite, reInvite } from "../defaults/invite.js";
 import { settledSpeech } from "../defaults/media.js";
 import { ackForSuccess, byeRequest, prackRequest, updateRequest } from "../defaults/requests.js";
 import { type Case, network, type Step, type UeStepOptions, ue } from "../engine/case.js";
-import { type Rule, type Rules, recalled, when } from "../engine/rule.js";
+import { type Rules, recalled, when } from "../engine/rule.js";
 import { releases } from "../recognise/changes.js";
 import { sdpContentType } from "../rules/body.js";
 import { listed } from "../rules/headers.js";
@@ -46,7 +46,7 @@ export const resourcesAtHand: MediaRules = when(
 export const resourcesReady = negotiatedQos({ local: ["sendrecv"], remote: EITHER_STRENGTH });
 
 /** The offer that reports the UE's resources. Its table could not be read. */
-export function secondOffer(encoding = AMR_WB, ...streams: Rules<Sdp>): Rule[] {
+export function secondOffer(encoding = AMR_WB, ...streams: Rules<Sdp>): Rules {
   return recalled(
     when(preconditionsInUse, listed("Require", "precondition")),
     sdp(laterOfferFrame, audio(settledSpeech(encoding), sendrecv, resourcesReady), streams),

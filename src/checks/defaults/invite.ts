@@ -1,7 +1,7 @@
 /** A.2.1: the INVITE that a UE sends. */
 
 import { fail, lacksHeader, pass } from "../engine/finding.js";
-import { cite, type Rule, type Rules, rule, when } from "../engine/rule.js";
+import { cite, type Rules, rule, when } from "../engine/rule.js";
 import { contentLength, sdpContentType } from "../rules/body.js";
 import {
   acceptContactMmtel,
@@ -69,7 +69,7 @@ interface InitialOptions {
 }
 
 /** Condition A4.  */
-export function initialInvite({ video = false, cellular = true }: InitialOptions = {}): Rule[] {
+export function initialInvite({ video = false, cellular = true }: InitialOptions = {}): Rules {
   const preAlerting = ifDeclared(
     "srvccPreAlerting",
     when(onCellular, featureTag("+g.3gpp.ps2cs-srvcc-orig-pre-alerting")),
@@ -95,7 +95,7 @@ export function initialInvite({ video = false, cellular = true }: InitialOptions
 }
 
 /** Condition A5. */
-export function reInvite({ cellular = true }: Pick<InitialOptions, "cellular"> = {}): Rule[] {
+export function reInvite({ cellular = true }: Pick<InitialOptions, "cellular"> = {}): Rules {
   return cite(
     SOURCE,
     anyInvite,

@@ -27,7 +27,7 @@ import { magicCookie, via, viaHost, viaProtocol, viaServerPort } from "../rules/
 import { derived, release16 } from "../sources.js";
 import { protectedRequest } from "./invite.js";
 
-function anyMessage(clause: string, ...payload: Rules): Rule[] {
+function anyMessage(clause: string, ...payload: Rules): Rules {
   const body = rule("sip.body", "a body", (sip, { message }) => {
     if (!showsPayload(sip) || message.witness.unit === "line")
       return skipped("the input does not keep the body byte for byte");

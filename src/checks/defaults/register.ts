@@ -5,7 +5,7 @@ import { credential, isEmergency } from "../../correlate/registrations.js";
 import type { SipMessage } from "../../sip/message.js";
 import { parseCredentials } from "../../sip/parameters.js";
 import { passIf } from "../engine/finding.js";
-import { cite, type Rule, type Rules, when } from "../engine/rule.js";
+import { cite, type Rules, when } from "../engine/rule.js";
 import type { SecurityMode } from "../profile.js";
 import { isProtected, modeOf, roundOf } from "../recognise/rounds.js";
 import { contentLength } from "../rules/body.js";
@@ -139,7 +139,7 @@ const optionalCredentials = when(
 );
 
 /** Conditions A1, A3 and A14. */
-export function firstRegister(registering: Registering): Rule[] {
+export function firstRegister(registering: Registering): Rules {
   const { mode, wlan } = registering;
   return cite(
     SOURCE,
@@ -207,7 +207,7 @@ function laterRegister({ mode, wlan }: Registering, tags: Rules<Contact>, client
 const theChallenge: Original = { title: "the 401", of: ({ flow, message }) => roundOf(flow, message)?.challenge };
 
 /** The REGISTER that answers a 401. */
-export function answeringRegister(registering: Registering): Rule[] {
+export function answeringRegister(registering: Registering): Rules {
   const source = derived(SOURCE, "TS 24.229 5.1.1.5.1");
   return cite(
     SOURCE,
@@ -218,7 +218,7 @@ export function answeringRegister(registering: Registering): Rule[] {
   );
 }
 
-export function refreshingRegister(...client: Rules): Rule[] {
+export function refreshingRegister(...client: Rules): Rules {
   return cite(SOURCE, laterRegister({}, tagsFor({}), client), asksForBinding);
 }
 

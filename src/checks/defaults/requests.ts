@@ -1,7 +1,7 @@
 /** The requests that a UE sends after its INVITE: A.2.4 PRACK, A.2.5 UPDATE, A.2.7 ACK, A.2.8 BYE, A.2.15 CANCEL. */
 
 import type { Message } from "../../correlate/flow.js";
-import { type Context, cite, type Rule, recalled, rule, when } from "../engine/rule.js";
+import { type Context, cite, type Rule, type Rules, recalled, rule, when } from "../engine/rule.js";
 import { contentLength, sdpContentType } from "../rules/body.js";
 import { audioTag, contact, contactUri, mmtelTagIfDue, videoTag } from "../rules/contact.js";
 import {
@@ -47,7 +47,7 @@ import { protectedRequest } from "./invite.js";
 
 const inDialog = [remoteTarget, routeSet, dialogIdentifiers, nextCSeq];
 
-function accessInfoOf(clause: string): Rule[] {
+function accessInfoOf(clause: string): Rules {
   return cite(derived(release16(clause), "TS 24.229 5.1.2A.1.1"), when(unlessGiba, accessNetworkInfo));
 }
 

@@ -1,7 +1,7 @@
 /** The responses that a UE sends: A.2.2 100, A.2.3 183, A.2.6 180, A.2.16 487, A.3.1 200. */
 
 import { isReliableProvisional } from "../../correlate/queries.js";
-import { cite, type Rule, recalled, recommended, when } from "../engine/rule.js";
+import { cite, type Rules, recalled, recommended, when, without } from "../engine/rule.js";
 import { sdpContentType } from "../rules/body.js";
 import { audioTag, contact, contactUri, mmtelTag, srvccAlertingTag, videoTag } from "../rules/contact.js";
 import { copied, TIMESTAMP } from "../rules/copied.js";
@@ -31,7 +31,7 @@ export const tryingInDialog = cite(
 );
 
 /** For an initial INVITE, to which a 100 may or may not add a To tag. */
-export const trying = tryingInDialog.filter(({ name }) => name !== "sip.to.tag");
+export const trying = without(["sip.to.tag"], tryingInDialog);
 
 const triesReliability = provided(
   ({ message: { sip } }) => isReliableProvisional(sip) || !sip.isWhole,
@@ -40,7 +40,7 @@ const triesReliability = provided(
 
 export const sentReliably = when(peerSupports100rel, listed("Require", "100rel"), when(triesReliability, rseq));
 
-export function sessionProgress({ reInvite = false, cellular = true }: ResponseContext = {}): Rule[] {
+export function sessionProgress({ reInvite = false, cellular = true }: ResponseContext = {}): Rules {
   return cite(
     release14("A.2.3"),
     statusLine(183),
@@ -61,7 +61,7 @@ const isReliableRinging = provided(
   "the 180 is not sent reliably",
 );
 
-export function ringing({ cellular = true }: ResponseContext = {}): Rule[] {
+export function ringing({ cellular = true }: ResponseContext = {}): Rules {
   return cite(
     release14("A.2.6"),
     statusLine(180),
@@ -82,11 +82,11 @@ export const ok = cite(OK, statusLine(200), reasonPhrase(200, "OK"), echoesReque
 /** Condition A8. */
 export const okInDialog = cite(OK, ok, accessNetworkInfo);
 
-export function okForUpdate({ cellular = true }: ResponseContext = {}): Rule[] {
+export function okForUpdate({ cellular = true }: ResponseContext = {}): Rules {
   return cite(OK, okInDialog, contact(contactUri, cellular ? audioTag : []));
 }
 
-export function okForInvite({ reInvite = false, cellular = true }: ResponseContext = {}): Rule[] {
+export function okForInvite({ reInvite = false, cellular = true }: ResponseContext = {}): Rules {
   return cite(OK, okInDialog, reInvite ? [] : recordRoute, contact(contactUri, videoTag, cellular ? audioTag : []));
 }
 

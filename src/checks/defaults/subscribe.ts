@@ -3,7 +3,7 @@
 import { parseNameAddress } from "../../sip/fields.js";
 import type { SipMessage } from "../../sip/message.js";
 import { fail, pass, place, START_LINE, skipped } from "../engine/finding.js";
-import { cite, type Rule, type Rules, when } from "../engine/rule.js";
+import { cite, type Rules, when } from "../engine/rule.js";
 import type { SecurityMode } from "../profile.js";
 import { contentLength } from "../rules/body.js";
 import { contact, contactHost, contactUri, publicGruu } from "../rules/contact.js";
@@ -67,7 +67,7 @@ const BY_MODE: Readonly<Record<SecurityMode, Rules>> = {
   ],
 };
 
-export function subscribeRequest(mode: SecurityMode): Rule[] {
+export function subscribeRequest(mode: SecurityMode): Rules {
   return cite(
     SOURCE,
     anySubscribe,

@@ -1,7 +1,7 @@
 /** The shape of a test case, and the words in which one is written. */
 
 import type { Dialog, Flow, Message, Side } from "../../correlate/flow.js";
-import { flatten, type Rule, type Rules } from "./rule.js";
+import { flatten, type Rule, type Rules, without } from "./rule.js";
 
 /** Why a step has no message. */
 export type Absence =
@@ -120,8 +120,8 @@ export interface UeStepOptions extends StepOptions {
 export function ue(id: string, expectation: Expectation, options: UeStepOptions = {}): Step {
   const rules = (): Rule[] => {
     const exceptions = flatten(options.rules ?? []);
-    const dropped = new Set([...(options.waived ?? []), ...exceptions.map(({ name }) => name)]);
-    return [...flatten(options.base ?? []).filter(({ name }) => !dropped.has(name)), ...exceptions];
+    const dropped = [...(options.waived ?? []), ...exceptions.map(({ name }) => name)];
+    return flatten([without(dropped, options.base ?? []), exceptions]);
   };
   return step(id, "ue", expectation, rules, options);
 }

@@ -34,8 +34,11 @@ function finding(verdict: Verdict, at: Located | undefined, observed: string | u
   return { verdict, observed, line: at?.line, details };
 }
 
+/** Most findings are a pass at some line, so those are shared. */
+const PASSES = Array.from({ length: 128 }, (_, line) => finding("pass", { line }, undefined));
+
 export function pass(at: Located | undefined, observed?: string): Finding {
-  return finding("pass", at, observed);
+  return (at && observed === undefined && PASSES[at.line]) || finding("pass", at, observed);
 }
 
 export function fail(at: Located | undefined, details?: Details): Finding {

@@ -1,7 +1,7 @@
 /** Lays the rules of a step out as a flat table, and gives each its requirement id and source. */
 
 import type { Case, Step, Sweep } from "./case.js";
-import type { Need, Rule } from "./rule.js";
+import { flatten, type Need, type Rule } from "./rule.js";
 
 /** What a report says of a requirement whatever the flow. */
 export interface Requirement {
@@ -79,7 +79,7 @@ function compileRule(rule: Rule<never>, outer: Inherited): Row[] {
     coveredBy: rule.coveredBy ?? outer.coveredBy,
     isRecalled: outer.isRecalled || rule.advisory === "recalled",
   };
-  const inner = rule.inner?.rules.flatMap((each) => compileRule(each, own)) ?? [];
+  const inner = flatten(rule.inner?.rules ?? []).flatMap((each) => compileRule(each, own));
   const row: Row = {
     id: `${outer.stepId}/${name}`,
     step: outer.step,

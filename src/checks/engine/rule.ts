@@ -43,13 +43,22 @@ interface Inner<Subject> {
   readonly prefix: string | undefined;
   readonly select: (subject: Subject, context: Context) => unknown;
   /** Their subject is what `select` returns; `containing` is the only place that pairs the two. */
-  readonly rules: readonly Rule<never>[];
+  readonly rules: Rules<never>;
 }
 
-export type Rules<Subject = SipMessage> = readonly (Rule<Subject> | Rules<Subject>)[];
+/** A function stands for rules that are put together only if their step is judged: a run uses few of the cases. */
+export type Rules<Subject = SipMessage> = readonly (Rule<Subject> | Rules<Subject> | (() => Rule<Subject>[]))[];
 
 export function flatten<Subject>(rules: Rules<Subject>): Rule<Subject>[] {
-  return rules.flatMap((entry) => ("check" in entry ? entry : flatten(entry)));
+  return rules.flatMap((entry) => (typeof entry === "function" ? entry() : "check" in entry ? entry : flatten(entry)));
+}
+
+function changed<Subject>(rules: Rules<Subject>, change: (each: Rule<Subject>) => Rule<Subject>): Rules<Subject> {
+  return [() => flatten(rules).map(change)];
+}
+
+export function without<Subject>(names: readonly string[], ...rules: Rules<Subject>): Rules<Subject> {
+  return [() => flatten(rules).filter(({ name }) => !names.includes(name))];
 }
 
 export function rule<Subject = SipMessage>(
@@ -67,7 +76,7 @@ export function containing<Subject, Part>(
   rules: Rules<Part>,
   prefix?: string,
 ): Rule<Subject> {
-  return { ...outer, inner: { prefix, select, rules: flatten(rules) } };
+  return { ...outer, inner: { prefix, select, rules } };
 }
 
 /** `outer`, and if it passes, more rules on the same subject. */
@@ -80,8 +89,8 @@ export function given<Subject>(outer: Rule<Subject>): Rule<Subject> {
   return { ...outer, isGiven: true };
 }
 
-export function when<Subject>(premise: Premise<Subject>, ...rules: Rules<Subject>): Rule<Subject>[] {
-  return flatten(rules).map((each) => {
+export function when<Subject>(premise: Premise<Subject>, ...rules: Rules<Subject>): Rules<Subject> {
+  return changed(rules, (each) => {
     const own = each.premise;
     return {
       ...each,
@@ -90,26 +99,26 @@ export function when<Subject>(premise: Premise<Subject>, ...rules: Rules<Subject
   });
 }
 
-export function needing<Subject>(needs: Need, ...rules: Rules<Subject>): Rule<Subject>[] {
-  return flatten(rules).map((each) => ({ ...each, needs: each.needs ?? needs }));
+export function needing<Subject>(needs: Need, ...rules: Rules<Subject>): Rules<Subject> {
+  return changed(rules, (each) => ({ ...each, needs: each.needs ?? needs }));
 }
 
 /** Gives the rules that name no source of their own this one. */
-export function cite<Subject>(source: string, ...rules: Rules<Subject>): Rule<Subject>[] {
-  return flatten(rules).map((each) => ({ ...each, source: each.source ?? source }));
+export function cite<Subject>(source: string, ...rules: Rules<Subject>): Rules<Subject> {
+  return changed(rules, (each) => ({ ...each, source: each.source ?? source }));
 }
 
 /** Rows whose wording could not be checked against the specification. They can only warn. */
-export function recalled<Subject>(...rules: Rules<Subject>): Rule<Subject>[] {
-  return flatten(rules).map((each) => ({ ...each, advisory: "recalled" }));
+export function recalled<Subject>(...rules: Rules<Subject>): Rules<Subject> {
+  return changed(rules, (each) => ({ ...each, advisory: "recalled" }));
 }
 
 /** Rows that rest on a SHOULD. They can only warn. */
-export function recommended<Subject>(...rules: Rules<Subject>): Rule<Subject>[] {
-  return flatten(rules).map((each) => ({ ...each, advisory: "recommended" }));
+export function recommended<Subject>(...rules: Rules<Subject>): Rules<Subject> {
+  return changed(rules, (each) => ({ ...each, advisory: "recommended" }));
 }
 
 /** Rules that keep silent about a message on which a table row with a matching name is already broken. */
-export function covering<Subject>(names: RegExp, ...rules: Rules<Subject>): Rule<Subject>[] {
-  return flatten(rules).map((each) => ({ ...each, coveredBy: names }));
+export function covering<Subject>(names: RegExp, ...rules: Rules<Subject>): Rules<Subject> {
+  return changed(rules, (each) => ({ ...each, coveredBy: names }));
 }

@@ -3,7 +3,7 @@
 import { parseCount } from "../../sip/fields.js";
 import type { SipMessage } from "../../sip/message.js";
 import { fail, lacksHeader, pass, skipped } from "../engine/finding.js";
-import { type Rule, rule, when } from "../engine/rule.js";
+import { type Rules, rule, when } from "../engine/rule.js";
 import { provided } from "./premises.js";
 
 const NOT_DEMANDED = skipped("the header is demanded only over TCP, with a body");
@@ -36,7 +36,7 @@ function isPadding(body: string, length: number): boolean {
 
 export const hasBody = provided(({ message }) => message.sip.body.trim() !== "", "the message has no body");
 
-export function contentType(mediaType: string): Rule[] {
+export function contentType(mediaType: string): Rules {
   return when(
     hasBody,
     rule<SipMessage>("sip.content-type", `Content-Type: ${mediaType}`, (sip) => {

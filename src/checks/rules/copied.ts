@@ -1,9 +1,10 @@
 /** Rows that make a message repeat another: a response its request, an ACK or a CANCEL its INVITE. */
 
 import type { Message } from "../../correlate/flow.js";
-import { parseNameAddress, parseVia, type Via } from "../../sip/fields.js";
+import { parseCSeq, parseNameAddress, parseVia, type Via } from "../../sip/fields.js";
 import type { SipMessage } from "../../sip/message.js";
 import { sameParameterValue } from "../../sip/parameters.js";
+import { common } from "../../sip/recent.js";
 import { sameUri } from "../../sip/uri.js";
 import { type Finding, fail, inconclusive, lacksHeader, pass, place, START_LINE, skipped } from "../engine/finding.js";
 import { type Context, type Rule, rule } from "../engine/rule.js";
@@ -29,7 +30,7 @@ export interface Field {
 
 const one = (value: string | undefined): readonly string[] => (value === undefined ? [] : [value]);
 const identical = (a: string, b: string): boolean => a === b;
-const sameToken = (a: string, b: string): boolean => a.toLowerCase() === b.toLowerCase();
+const sameToken = (a: string, b: string): boolean => a === b || a.toLowerCase() === b.toLowerCase();
 
 export function sameRoute(a: string, b: string): boolean {
   return a === b || sameUri(parseNameAddress(a).uri, parseNameAddress(b).uri);
@@ -38,6 +39,11 @@ export function sameRoute(a: string, b: string): boolean {
 function field(name: string, title: string, header: string | undefined, read: Field["read"], equal = identical): Field {
   return { name, title, header, read, equal };
 }
+
+const usualCSeq = common((value) => {
+  const cseq = parseCSeq(value);
+  return one(cseq && `${cseq.number} ${cseq.method}`);
+});
 
 const detail = (whole: Field): Field => ({ ...whole, isDetail: true });
 
@@ -50,7 +56,7 @@ export const CALL_ID = field("call-id", "Call-ID", "call-id", (sip) => one(sip.v
 export const CSEQ_NUMBER = detail(
   field("cseq.number", "CSeq number", "cseq", (sip) => one(sip.cseq?.number.toString())),
 );
-export const CSEQ = field("cseq", "CSeq", "cseq", ({ cseq }) => one(cseq && `${cseq.number} ${cseq.method}`));
+export const CSEQ = field("cseq", "CSeq", "cseq", (sip) => usualCSeq(sip.value("cseq") ?? ""));
 export const ROUTE = field("route", "Route", "route", (sip) => sip.list("route"), sameRoute);
 export const RECORD_ROUTE = field(
   "record-route",
@@ -95,7 +101,7 @@ export function compare(what: Field, sip: SipMessage, wanted: readonly string[],
   const at = what.header === undefined ? START_LINE : sip.header(what.header);
   // A header that is missing fails once, in the row for its main part.
   if (!at && wanted.length > 0 && sip.isWhole && what.isDetail) return skipped("its header is missing");
-  const differs = own.findIndex((item, index) => index >= wanted.length || !what.equal(item, wanted[index] ?? ""));
+  const differs = firstDifference(what, own, wanted);
   if (differs < 0 && own.length === wanted.length) return at ? pass(at) : pass(undefined, `no ${what.title} in either`);
 
   const expected = `${wanted.length > 0 ? `${what.title} ${wanted.join(", ")}` : `no ${what.title}`}, as in ${place(source)}`;
@@ -112,4 +118,9 @@ export function compare(what: Field, sip: SipMessage, wanted: readonly string[],
     });
   }
   return fail(at, { expected, observed, against: source });
+}
+
+function firstDifference({ equal }: Field, own: readonly string[], wanted: readonly string[]): number {
+  for (let at = 0; at < own.length; at++) if (at >= wanted.length || !equal(own[at] ?? "", wanted[at] ?? "")) return at;
+  return -1;
 }

@@ -67,7 +67,7 @@ export function statusLine(...statuses: readonly number[]): Rule {
 }
 
 /** Kept apart from the status, since RFC 3261 7.2 lets a sender choose the phrase and some clauses waive it. */
-export function reasonPhrase(status: number, phrase: string): Rule[] {
+export function reasonPhrase(status: number, phrase: string): Rules {
   const lower = phrase.toLowerCase();
   return when(
     provided(({ message }) => message.sip.status === status, `the status is not ${status}`),

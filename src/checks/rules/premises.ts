@@ -21,7 +21,7 @@ export function provided<Subject = unknown>(
 export function ifDeclared<Subject>(
   capability: Capability | readonly Capability[],
   ...rules: Rules<Subject>
-): Rule<Subject>[] {
+): Rules<Subject> {
   const names = [capability].flat();
   const undeclared = skipped(
     `it applies if the UE ${names.map((name) => CAPABILITIES[name]).join(" or ")}, which is not declared`,

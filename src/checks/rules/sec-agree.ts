@@ -51,7 +51,7 @@ function againstChallenge(
   name: string,
   expected: string,
   check: (sip: SipMessage, challenges: Message[], context: Context) => Finding,
-): Rule[] {
+): Rules {
   const checkIfSeen = (sip: SipMessage, context: Context): Finding => {
     const challenges = challengesFor(context).filter((challenge) => challenge.sip.header("security-server"));
     if (challenges.length === 0) return skipped("the 401 with the Security-Server is not in the input");
@@ -85,7 +85,7 @@ export const overAssociations = needing(
 );
 
 /** The header may still carry media security (TS 24.229 7.2A.7), or TLS, for which Annex A has no condition. */
-export function noAgreement(title: string): Rule[] {
+export function noAgreement(title: string): Rules {
   const isOtherUse = (item: string): boolean => /^tls\b|;\s*mediasec/i.test(item);
   const isForSignalling = provided<SipMessage>((_, sip) => {
     const items = sip.list(title.toLowerCase());
@@ -181,7 +181,7 @@ export const clientRenewed = when(
 /** The port-s of the message's own Security-Client, which stays the same for all of a registration. */
 export function ownServerPort<Subject extends Located>(
   portOf: (subject: Subject) => number | undefined,
-): Rule<Subject>[] {
+): Rules<Subject> {
   return when(
     withAssociations,
     rule<Subject>("port", "the UE's protected server port", (subject, { flow, message }) => {

@@ -9,7 +9,7 @@ import type { SipMessage } from "../../sip/message.js";
 import { type Parameters, parseParameterized, unquote } from "../../sip/parameters.js";
 import { isNumberingBroken } from "../engine/absence.js";
 import { type Finding, fail, inconclusive, type Located, pass, place, skipped } from "../engine/finding.js";
-import { type Context, containing, needing, type Premise, type Rule, when } from "../engine/rule.js";
+import { type Context, containing, needing, type Premise, type Rules, when } from "../engine/rule.js";
 import type { SecurityMode } from "../profile.js";
 import { perFlow } from "../recognise/per-flow.js";
 import { header, listed, noHeader } from "./headers.js";
@@ -123,7 +123,7 @@ export const ipsecAgreement = when(
   containing(header("Security-Verify"), (sip) => sip, [mirrorsServer]),
 );
 
-export const securityAgreement: Rule[] = [
+export const securityAgreement: Rules = [
   ...ipsecAgreement,
   ...needing("capability", when(withSecurity("giba"), noHeader("Security-Verify"))),
 ];

@@ -6,7 +6,7 @@ import type { Via } from "../../sip/fields.js";
 import { formatHostPort } from "../../sip/host.js";
 import type { SipMessage } from "../../sip/message.js";
 import { fail, type Located, lacksHeader, pass, passIf, place, skipped } from "../engine/finding.js";
-import { andThen, type Context, cite, containing, type Rule, type Rules, rule, when } from "../engine/rule.js";
+import { andThen, type Context, cite, containing, flatten, type Rule, type Rules, rule, when } from "../engine/rule.js";
 import { judgeOwnHost } from "./addresses.js";
 import { registeredRule } from "./premises.js";
 import { judgeServerPort, withIpsec } from "./security.js";
@@ -79,7 +79,7 @@ type InviteOf = (context: Context) => Message | undefined;
 
 function isWrongSentBy(via: Via, { line }: Located, context: Context): boolean {
   const top = { via, line };
-  return [viaHost, ...viaServerPort].some(
+  return flatten([viaHost, viaServerPort]).some(
     ({ premise, check }) => (premise?.(context, top) ?? check(top, context)).verdict === "fail",
   );
 }

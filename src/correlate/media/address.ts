@@ -1,6 +1,6 @@
 /** Addresses as packets hold them, so that the packet path needs no strings. */
 
-import { i32 } from "../../ingest/network/bytes.js";
+import { i32, NO_BYTES, viewOf } from "../../ingest/network/bytes.js";
 import { formatAddress } from "../../ingest/network/endpoints.js";
 import type { Datagram } from "../../ingest/types.js";
 import { ipVersion, ipv6Groups } from "../../sip/host.js";
@@ -37,7 +37,7 @@ export class Path {
   carries({ bytes, addressLength, srcAddressAt, dstAddressAt, srcPort, dstPort }: Datagram): boolean {
     const { words } = this;
     if (srcPort !== this.src.port || dstPort !== this.dst.port || addressLength !== words.length * 2) return false;
-    const view = viewOf(bytes);
+    const view = lastViewOf(bytes);
     for (let at = 0, word = 0; at < addressLength; at += 4, word += 2) {
       if (view.getInt32(srcAddressAt + at) !== words[word]) return false;
       if (view.getInt32(dstAddressAt + at) !== words[word + 1]) return false;
@@ -46,14 +46,14 @@ export class Path {
   }
 }
 
-let viewed: Buffer = Buffer.alloc(0);
-let view: DataView = new DataView(viewed.buffer);
+let viewed = NO_BYTES;
+let view = viewOf(viewed);
 
 /** Nearly all packets come in one and the same buffer. */
-function viewOf(bytes: Buffer): DataView {
+function lastViewOf(bytes: Buffer): DataView {
   if (bytes !== viewed) {
     viewed = bytes;
-    view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    view = viewOf(bytes);
   }
   return view;
 }

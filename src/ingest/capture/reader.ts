@@ -34,13 +34,11 @@ export abstract class CaptureReader {
   }
 
   protected u16(at: number): number {
-    const { bytes } = this.window;
-    return this.isLittleEndian ? bytes.readUInt16LE(at) : bytes.readUInt16BE(at);
+    return this.window.view.getUint16(at, this.isLittleEndian);
   }
 
   protected u32(at: number): number {
-    const { bytes } = this.window;
-    return this.isLittleEndian ? bytes.readUInt32LE(at) : bytes.readUInt32BE(at);
+    return this.window.view.getUint32(at, this.isLittleEndian);
   }
 
   protected corrupt(what: string): InputError {

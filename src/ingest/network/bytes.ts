@@ -7,12 +7,16 @@ export function u8(bytes: Buffer, at: number): number {
 }
 
 export function u16(bytes: Buffer, at: number): number {
-  return (u8(bytes, at) << 8) | u8(bytes, at + 1);
+  return ((bytes[at] ?? 0) << 8) | (bytes[at + 1] ?? 0);
 }
 
 /** Signed, so that it stays a small integer for the compiler. */
 export function i32(bytes: Buffer, at: number): number {
   return (u16(bytes, at) << 16) | u16(bytes, at + 2);
+}
+
+export function viewOf(bytes: Buffer): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
 export function copyOf(bytes: Buffer, start: number, end: number): Buffer {

@@ -1,5 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import { asInputError, type InputError } from "../input-error.js";
+import { viewOf } from "../network/bytes.js";
 import type { Source } from "./source.js";
 
 /** It starts small because a merge holds one window for each file. */
@@ -11,6 +12,8 @@ const BYTES_BETWEEN_PAUSES = WORKING_SIZE / 2;
 /** A reused buffer that slides over a source. `bytes[start..end)` is read and not yet consumed. */
 export class ByteWindow {
   bytes = Buffer.allocUnsafe(FIRST_SIZE);
+  /** The same bytes. The engine reads a word from it in one step. */
+  view = viewOf(this.bytes);
   start = 0;
   end = 0;
   /** Why the source ended early. What came before is still handed out. */
@@ -63,14 +66,19 @@ export class ByteWindow {
   }
 
   async close(): Promise<void> {
-    this.bytes = Buffer.alloc(0);
+    this.allocate(0);
     await this.source.close();
+  }
+
+  private allocate(size: number): void {
+    this.bytes = Buffer.allocUnsafe(size);
+    this.view = viewOf(this.bytes);
   }
 
   private makeRoom(): void {
     const { bytes, start, end } = this;
     if (end - start === bytes.length || (start > 0 && bytes.length < WORKING_SIZE)) {
-      this.bytes = Buffer.allocUnsafe(bytes.length * 2);
+      this.allocate(bytes.length * 2);
     } else if (start === 0) return;
     this.end = bytes.copy(this.bytes, 0, start, end);
     this.consumedBefore += start;

@@ -155,7 +155,7 @@ function changeRule(
   return rule(name, expected, ({ sdp: own }, context) => {
     const { flow, message } = context;
     const previous =
-      own && message.dialog && /offer|answer/.test(message.sdpRole ?? "")
+      own && message.dialog && (message.sdpRole === "offer" || message.sdpRole === "answer")
         ? sessionBefore(flow, message, message.sender)
         : undefined;
     if (!own || !previous?.sip.sdp) return noChange;

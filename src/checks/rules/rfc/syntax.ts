@@ -36,8 +36,8 @@ const mandatoryHeaders = rule(
 );
 
 const singleHeaders = rule("sip.repeated-header", "one each of the headers that are no lists", (sip) => {
-  const repeat = sip.headers.find((each) => SINGLE.has(each.name) && sip.header(each.name) !== each);
-  return repeat ? fail(repeat) : WELL_FORMED;
+  for (const each of sip.headers) if (SINGLE.has(each.name) && sip.header(each.name) !== each) return fail(each);
+  return WELL_FORMED;
 });
 
 function isReadable(sip: SipMessage, name: string): boolean {
@@ -53,8 +53,8 @@ function isReadable(sip: SipMessage, name: string): boolean {
 const STRUCTURED = ["via", "from", "to", "cseq", "max-forwards", "contact"];
 
 const headerValues = rule("sip.header-values", "well-formed Via, From, To, CSeq, Max-Forwards and Contact", (sip) => {
-  const name = STRUCTURED.find((each) => !isReadable(sip, each) && sip.header(each));
-  return name ? fail(sip.header(name)) : WELL_FORMED;
+  for (const name of STRUCTURED) if (!isReadable(sip, name) && sip.header(name)) return fail(sip.header(name));
+  return WELL_FORMED;
 });
 
 const streamLength = rule("sip.content-length.stream", "Content-Length in every message over TCP", (sip) =>

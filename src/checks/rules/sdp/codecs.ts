@@ -165,7 +165,7 @@ export function ifOfferHad(
   names: readonly string[],
   value: string | undefined,
   ...rules: Rules<Variants>
-): Rule<Variants>[] {
+): Rules<Variants> {
   const had = ({ message }: Context, [own]: Variants): boolean => {
     const offered = message.offer?.sip.sdp?.media.flatMap((section) => variantsOf(section, own?.encoding ?? "")) ?? [];
     const answered = offered.find(({ payloadType }) => payloadType === own?.payloadType);

@@ -167,7 +167,7 @@ export function qos({ local, remote }: QosTable, ...more: MediaRules): MediaRule
 }
 
 /** The qos lines of a description that follows one of the network's. */
-export function negotiatedQos(table: QosTable, ...more: MediaRules): MediaRule[] {
+export function negotiatedQos(table: QosTable, ...more: MediaRules): MediaRules {
   const isOfferedForStream: Premise<MediaSection> = (context, section) => {
     if (peerLine("curr", section, context)) return undefined;
     if (context.message.offer) return skipped("the offer had no qos lines for this stream");

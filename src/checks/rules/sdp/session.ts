@@ -31,7 +31,7 @@ export function sdp(...rules: Rules<Sdp>): Rule {
 }
 
 /** `rules` for a step whose message need not have SDP: the `sdp.body` row among them then says nothing. */
-export function whereSdpIsFree(...rules: Rules): Rule[] {
+export function whereSdpIsFree(...rules: Rules): Rules {
   return flatten(rules).map((each) => (each.name === "sdp.body" ? given(each) : each));
 }
 
