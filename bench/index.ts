@@ -1,10 +1,13 @@
-/** imscheck against tshark, sngrep and itself. Usage: npm run bench [-- drive signalling start-up scale] */
+/** imscheck against tshark, sngrep and itself. Usage: npm run bench [-- drive signalling scale start-up jobs redraw] */
 
 import { mkdtempSync, rmSync, statSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { compareJobs } from "./jobs.js";
 import { COMMAND, median, type Run, run, runNode, runWatchingMemory } from "./measure.js";
+import { against, line } from "./output.js";
+import { measureRedraw } from "./redraw.js";
 import { writeDriveTest, writeSignalling } from "./workloads.js";
 
 const BASELINES = fileURLToPath(new URL("baselines.mjs", import.meta.url));
@@ -46,17 +49,6 @@ const WORKLOADS: readonly Workload[] = [
 
 const wanted = process.argv.slice(2);
 const isWanted = (part: string): boolean => wanted.length === 0 || wanted.includes(part);
-
-function line(label: string, { seconds, megabytes }: Run, remark = ""): void {
-  const memory = megabytes > 0 ? `${megabytes.toFixed(0)} MB` : "";
-  console.log(
-    `  ${label.padEnd(28)}${`${seconds.toFixed(2)} s`.padStart(9)}${memory.padStart(9)}  ${remark}`.trimEnd(),
-  );
-}
-
-function against(isMet: boolean, target: string): string {
-  return `(${isMet ? "meets" : "MISSES"} ${target})`;
-}
 
 function memoryRemark({ megabytes }: Run): string {
   return against(megabytes < MEMORY_TARGET, `${MEMORY_TARGET} MB`);
@@ -129,6 +121,8 @@ try {
     if (isWanted("scale")) scale(workload, path, base);
   }
   if (isWanted("start-up")) startUp();
+  if (isWanted("jobs")) compareJobs(folder);
+  if (isWanted("redraw")) await measureRedraw(folder);
 } finally {
   rmSync(folder, { recursive: true });
 }

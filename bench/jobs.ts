@@ -1,49 +1,33 @@
-/** How much a second job gains on a folder of captures. Needs a build. Usage: tsx bench/jobs.ts [FILES] */
+/** How much a second job gains on a folder of captures. */
 
-import { spawnSync } from "node:child_process";
-import { copyFileSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { availableParallelism, tmpdir } from "node:os";
+import { copyFileSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
-import { Phone, timeline } from "../traces/kit/phone.js";
-import { toCapture } from "../traces/kit/wire/index.js";
-import { moCall } from "../traces/scenarios/setup.js";
+import { COMMAND, median, type Run, runNode } from "./measure.js";
+import { against, line } from "./output.js";
+import { writeSignalling } from "./workloads.js";
 
-const COMMAND = fileURLToPath(new URL("../dist/cli.cjs", import.meta.url));
+/** About 20 s with one job. */
+const FILES = 40;
 const CALLS_PER_FILE = 1000;
 const TARGET = 1.5;
-const files = Number(process.argv[2] ?? 20);
 
-function capture(): Buffer {
-  const phone = new Phone();
-  for (let made = 0; made < CALLS_PER_FILE; made++) {
-    const call = moCall(phone);
-    phone.wait(5);
-    call.release("ue");
-  }
-  return toCapture(timeline(phone));
+function check(folder: string, jobs: number): Run {
+  const result = runNode([COMMAND, "check", folder, `--jobs=${jobs}`, `--min-calls=${FILES * CALLS_PER_FILE}`]);
+  if (result.status !== 0) throw new Error(`exit code ${result.status}: not every call was judged and passed`);
+  return result;
 }
 
-function measure(folder: string, jobs: number): { seconds: number; output: string } {
-  const start = performance.now();
-  const args = [COMMAND, "check", folder, "--jobs", String(jobs), "--min-calls", String(files * CALLS_PER_FILE)];
-  const { status, stdout, stderr } = spawnSync(process.execPath, args, { encoding: "utf8", maxBuffer: 1 << 28 });
-  if (status !== 0) throw new Error(`exit code ${status}: not every call was judged and passed\n${stderr}`);
-  const seconds = (performance.now() - start) / 1000;
-  console.log(`--jobs ${jobs}: ${seconds.toFixed(1)} s`);
-  return { seconds, output: stdout };
-}
-
-const folder = mkdtempSync(join(tmpdir(), "imscheck-bench-"));
-try {
+export function compareJobs(scratch: string): void {
+  const folder = join(scratch, "folder");
   const first = join(folder, "0.pcap");
-  writeFileSync(first, capture());
-  for (let copy = 1; copy < files; copy++) copyFileSync(first, join(folder, `${copy}.pcap`));
-  console.log(`${files} files of ${CALLS_PER_FILE} calls, ${availableParallelism()} cores`);
-  const one = measure(folder, 1);
-  const two = measure(folder, 2);
-  if (one.output !== two.output) throw new Error("the reports differ");
-  console.log(`${(one.seconds / two.seconds).toFixed(2)} times faster (target ${TARGET}), with the same report`);
-} finally {
-  rmSync(folder, { recursive: true });
+  mkdirSync(folder);
+  writeSignalling(first, CALLS_PER_FILE);
+  for (let copy = 1; copy < FILES; copy++) copyFileSync(first, join(folder, `${copy}.pcap`));
+  console.log(`jobs: ${FILES} files of ${CALLS_PER_FILE} calls`);
+  const one = median(3, () => check(folder, 1));
+  const two = median(3, () => check(folder, 2));
+  if (one.stdout !== two.stdout) throw new Error("the reports of one job and of two differ");
+  const ratio = one.seconds / two.seconds;
+  line("--jobs 1", one);
+  line("--jobs 2", two, `${ratio.toFixed(2)} times as fast ${against(ratio >= TARGET, `${TARGET}`)}`);
 }

@@ -1,6 +1,6 @@
 /** A case that was asked for and that no flow matches is shown once, on the flow that comes closest. */
 
-import type { CaseReport, FlowReport } from "../report/model.js";
+import type { CaseReport, FlowList } from "../report/model.js";
 import { mapFlows } from "../run/findings.js";
 
 interface Candidate {
@@ -14,7 +14,7 @@ function distanceOf({ closest, counts }: CaseReport): number {
   return closest ? counts.fail + counts.inconclusive : -1;
 }
 
-export function keepClosest(flows: Iterable<FlowReport>): Iterable<FlowReport> {
+export function keepClosest(flows: FlowList): FlowList {
   const best = new Map<string, Candidate>();
   let index = 0;
   for (const { cases } of flows) {

@@ -16,7 +16,7 @@ export function* renderJson({ flows, ...head }: StreamedReport): Iterable<string
 export function layOut(value: unknown, indent = ""): string {
   const inner = `${indent}  `;
   if (isListOfObjects(value)) return `[\n${value.map((item) => inner + layOut(item, inner)).join(",\n")}\n${indent}]`;
-  if (isObject(value) && Object.values(value).some(isListOfObjects)) return `{\n${members(value, inner)}\n${indent}}`;
+  if (isObject(value) && holdsListOfObjects(value)) return `{\n${members(value, inner)}\n${indent}}`;
   return JSON.stringify(value);
 }
 
@@ -27,10 +27,15 @@ function members(object: object, indent: string): string {
     .join(",\n");
 }
 
-function isObject(value: unknown): value is object {
+function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null;
 }
 
 function isListOfObjects(value: unknown): value is readonly object[] {
   return Array.isArray(value) && isObject(value[0]);
+}
+
+function holdsListOfObjects(object: Record<string, unknown>): boolean {
+  for (const key in object) if (isListOfObjects(object[key])) return true;
+  return false;
 }

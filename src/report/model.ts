@@ -168,8 +168,12 @@ export interface Report<Flows extends Iterable<FlowReport> = readonly FlowReport
   readonly flows: Flows;
 }
 
-/** A report whose flows may be too many for memory. They can be walked any number of times. */
-export type StreamedReport = Report<Iterable<FlowReport>>;
+/** Flows that may be too many for memory. They can be walked any number of times, and had again by their place. */
+export interface FlowList extends Iterable<FlowReport> {
+  at(index: number): FlowReport | undefined;
+}
+
+export type StreamedReport = Report<FlowList>;
 
 export interface RenderOptions {
   readonly color: boolean;

@@ -1,6 +1,6 @@
 /** What the inputs of a run gave, put into the report's order whatever order it came in. */
 
-import type { FlowReport, InputReport, ShardReport } from "../report/model.js";
+import type { FlowList, FlowReport, InputReport, ShardReport } from "../report/model.js";
 import { Spool, type Spooled } from "./spool.js";
 
 export interface Findings {
@@ -8,7 +8,7 @@ export interface Findings {
   /** For each of `inputs`. */
   readonly origins: ShardReport["inputs"];
   readonly passedOver: number;
-  readonly flows: Iterable<FlowReport>;
+  readonly flows: FlowList;
 }
 
 export interface HeldFlow {
@@ -48,15 +48,12 @@ export class Collector {
   findings(): Findings {
     const { spool, passedOver } = this;
     const finished = this.finished.toSorted((a, b) => a.place - b.place);
+    const held = finished.flatMap(({ entries }) => entries);
     return {
       inputs: finished.map(({ input }) => input),
       origins: finished.map(({ place, entries }) => ({ place, flows: entries.length })),
       passedOver,
-      flows: {
-        *[Symbol.iterator]() {
-          for (const { entries } of finished) for (const { flow } of entries) yield spool.get(flow);
-        },
-      },
+      flows: listOf((index) => held[index] && spool.get(held[index].flow)),
     };
   }
 
@@ -75,14 +72,19 @@ export async function withCollector<Result>(use: (collector: Collector) => Promi
 }
 
 /** Changes each flow as it is walked. `index` is its place among all flows. */
-export function mapFlows(
-  flows: Iterable<FlowReport>,
-  change: (flow: FlowReport, index: number) => FlowReport,
-): Iterable<FlowReport> {
+export function mapFlows(flows: FlowList, change: (flow: FlowReport, index: number) => FlowReport): FlowList {
+  return listOf((index) => {
+    const flow = flows.at(index);
+    return flow && change(flow, index);
+  });
+}
+
+/** `at` gives undefined after the last flow. */
+export function listOf(at: FlowList["at"]): FlowList {
   return {
+    at,
     *[Symbol.iterator]() {
-      let index = 0;
-      for (const flow of flows) yield change(flow, index++);
+      for (let index = 0, flow = at(0); flow; flow = at(++index)) yield flow;
     },
   };
 }

@@ -5,12 +5,13 @@ import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { FlowReport } from "../report/model.js";
+import { Abridger } from "./abridger.js";
 import { fileError } from "./file-error.js";
 
 const MEMORY_BYTES = 12 << 20;
 const FLOW_BYTES = 2000;
 const REQUIREMENT_BYTES = 300;
-/** A call with every requirement is about 100 kB of JSON, and the temporary folder may itself be in memory. */
+/** A call with every requirement is tens of kB even when abridged, and the temporary folder may itself be in memory. */
 const PACK_ABOVE = 8000;
 
 const load = createRequire(import.meta.url);
@@ -22,6 +23,7 @@ export type Spooled =
   FlowReport | string | { readonly offset: number; readonly length: number; readonly isPacked: boolean };
 
 export class Spool {
+  private readonly abridger = new Abridger();
   private file: number | undefined;
   private fileBytes = 0;
 
@@ -30,7 +32,7 @@ export class Spool {
   add(flow: FlowReport | string): Spooled {
     if (this.room > 0) this.room -= typeof flow === "string" ? flow.length : estimateBytes(flow);
     if (this.room > 0) return flow;
-    const json = typeof flow === "string" ? flow : JSON.stringify(flow);
+    const json = typeof flow === "string" ? flow : JSON.stringify(this.abridger.abridge(flow));
     const isPacked = json.length > PACK_ABOVE;
     const bytes = isPacked ? zlib().deflateRawSync(json, { level: 1 }) : Buffer.from(json);
     try {
@@ -50,7 +52,7 @@ export class Spool {
     if (this.file === undefined) throw new Error("the spool is closed");
     const bytes = Buffer.allocUnsafe(spooled.length);
     readSync(this.file, bytes, 0, spooled.length, spooled.offset);
-    return JSON.parse((spooled.isPacked ? zlib().inflateRawSync(bytes) : bytes).toString());
+    return this.abridger.restore(JSON.parse((spooled.isPacked ? zlib().inflateRawSync(bytes) : bytes).toString()));
   }
 
   close(): void {

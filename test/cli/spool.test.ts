@@ -1,5 +1,7 @@
 import { readdirSync } from "node:fs";
+import { fileURLToPath } from "node:url";
 import { afterEach, expect, it, vi } from "vitest";
+import { analyze } from "../../src/index.js";
 import { Spool } from "../../src/run/spool.js";
 import { folderWith } from "../support/cli.js";
 
@@ -14,6 +16,15 @@ it("gives back what went to its file, in any order, and leaves nothing behind", 
   expect([held[6].isPacked, held[19].isPacked]).toEqual([false, true]);
   expect(readdirSync(folder)).toEqual([]);
   expect(held.toReversed().map((each) => spool.get(each))).toEqual(flows.toReversed());
+  spool.close();
+});
+
+it("gives back a flow at full detail byte for byte", async () => {
+  const { flows } = await analyze(fileURLToPath(new URL("../../traces", import.meta.url)), { messages: true });
+  const spool = new Spool(0);
+  const held = flows.map((flow) => spool.add(flow));
+  expect(flows.length).toBeGreaterThan(12);
+  expect(JSON.stringify(held.map((each) => spool.get(each)))).toBe(JSON.stringify(flows));
   spool.close();
 });
 

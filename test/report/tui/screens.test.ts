@@ -86,8 +86,8 @@ describe("the flow list", () => {
     expect(terminal.screen).toContain("No SIP flows");
   });
 
-  it("opens a flow that was put away as it would one that was not", async () => {
-    const rows = await listRows(report([], { flows: new Set([FAILING]) }), () => {});
+  it("holds only the row of a flow until it is opened", async () => {
+    const rows = await listRows(report([FAILING]), () => {});
     expect(rows[0].flow.messages).toBeUndefined();
     expect(rows[0].open()).toEqual(FAILING);
   });

@@ -1,0 +1,14 @@
+/** The lines that the benchmark prints. */
+
+import type { Run } from "./measure.js";
+
+export function line(label: string, { seconds, megabytes }: Run, remark = ""): void {
+  const memory = megabytes > 0 ? `${megabytes.toFixed(0)} MB` : "";
+  console.log(
+    `  ${label.padEnd(28)}${`${seconds.toFixed(2)} s`.padStart(9)}${memory.padStart(9)}  ${remark}`.trimEnd(),
+  );
+}
+
+export function against(isMet: boolean, target: string): string {
+  return `(${isMet ? "meets" : "MISSES"} ${target})`;
+}
