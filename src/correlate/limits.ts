@@ -5,7 +5,7 @@ export const MAX_MESSAGES_PER_FLOW = 20_000;
 /** Message text held by all open flows together. */
 export const MAX_OPEN_BYTES = 512 * 1024 * 1024;
 /** Addresses whose role, access type or registration is remembered. The oldest are forgotten. */
-export const MAX_REMEMBERED = 100_000;
+const MAX_REMEMBERED = 100_000;
 
 /** A map that forgets its older half when it is full. */
 export class BoundedMap<Key, Value> extends Map<Key, Value> {

@@ -66,11 +66,6 @@ export function lastAnswerBefore(flow: Flow, message: Message): Message | undefi
   return lastBefore(flow, message, (earlier) => earlier.sdpRole === "answer" && isInDialog(earlier, message.dialog));
 }
 
-/** The answer to `offer`; of a forked call, that in `dialog`. */
-export function answerTo(flow: Flow, offer: Message, dialog = offer.dialog): Message | undefined {
-  return firstAfter(flow, offer, (later) => later.offer === offer && isInDialog(later, dialog));
-}
-
 /** The dialog that became the call, or else the first. */
 export function mainDialog(flow: Flow): Dialog | undefined {
   const dialogs = flow.dialogs.filter((dialog) => dialog.invite === flow.invite);

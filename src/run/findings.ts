@@ -80,7 +80,7 @@ export function mapFlows(flows: FlowList, change: (flow: FlowReport, index: numb
 }
 
 /** `at` gives undefined after the last flow. */
-export function listOf(at: FlowList["at"]): FlowList {
+function listOf(at: FlowList["at"]): FlowList {
   return {
     at,
     *[Symbol.iterator]() {

@@ -2,7 +2,7 @@
 
 import { HOME_DOMAIN, MMTEL_TAG, type Phone, SERVICE_ROUTE, type Side } from "./phone.js";
 
-export const PEER_NUMBER = "+15555550199";
+const PEER_NUMBER = "+15555550199";
 
 const REASON_PHRASES: Readonly<Record<number, string>> = {
   100: "Trying",

@@ -7,7 +7,7 @@ import { AMR, AMR_WB, DTMF, type Format, H264, type Qos, SPEECH_FORMATS, type St
 
 export const PRECONDITION = ["precondition"];
 export const READY: Qos = ["sendrecv", "sendrecv", "mandatory"];
-export const NO_PRECONDITION_TAG = { Supported: "100rel, timer, norefersub" };
+const NO_PRECONDITION_TAG = { Supported: "100rel, timer, norefersub" };
 
 export interface Media {
   readonly offered?: readonly Format[];

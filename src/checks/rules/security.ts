@@ -51,7 +51,7 @@ function registeredMode({ request: { sip } }: Registration): SecurityMode | "oth
 
 const TITLES = { ipsec: "IPsec", giba: "GIBA", digest: "SIP Digest" } as const;
 
-export function withSecurity(...modes: readonly SecurityMode[]): Premise {
+function withSecurity(...modes: readonly SecurityMode[]): Premise {
   const title = modes.map((mode) => TITLES[mode]).join(" or ");
   const undecided = skipped(`it applies with ${title}, and the security mode is neither shown nor declared`);
   const other = skipped(`it applies with ${title} only`);

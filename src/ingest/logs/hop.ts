@@ -24,7 +24,7 @@ export function parseSocket(text: string): Endpoint {
 
 const TRANSPORTS: readonly Transport[] = ["UDP", "TCP", "SCTP", "WS", "TLS"];
 
-export function transportNamed(name = ""): Transport | undefined {
+function transportNamed(name = ""): Transport | undefined {
   return TRANSPORTS.find((transport) => name.toUpperCase().startsWith(transport));
 }
 

@@ -74,7 +74,7 @@ function peerLine(attribute: "curr" | "des", section: MediaSection, context: Con
 
 const MIRRORED: Readonly<Record<string, string>> = { send: "recv", recv: "send" };
 
-export function currentLocal(...allowed: readonly Status[]): MediaRule {
+function currentLocal(...allowed: readonly Status[]): MediaRule {
   return qosLine("curr", "local", `a=curr:qos local ${allowed.join(" or ")}`, ({ direction, source }, _, context) => {
     if (allowed.some((status) => status === direction)) return pass(source);
     return (direction === "none" ? bearerDoubt(context) : undefined) ?? fail(source);

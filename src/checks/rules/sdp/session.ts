@@ -95,7 +95,7 @@ export function judgeBandwidth(
   return passIf(value !== undefined && (holds?.(value) ?? true), line);
 }
 
-export const sessionBandwidth = rule<Sdp>("bandwidth.as", "b=AS at session level", ({ session }) =>
+const sessionBandwidth = rule<Sdp>("bandwidth.as", "b=AS at session level", ({ session }) =>
   judgeBandwidth(session, "AS", "at session level"),
 );
 
