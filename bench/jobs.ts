@@ -7,7 +7,7 @@ import { against, line } from "./output.js";
 import { writeSignalling } from "./workloads.js";
 
 /** About 20 s with one job. */
-const FILES = 40;
+const FILES = 30;
 const CALLS_PER_FILE = 1000;
 const TARGET = 1.5;
 

@@ -22,6 +22,11 @@ const STYLES: Readonly<Record<Style, TextProps>> = {
   skipped: { dimColor: true },
 };
 
+/** A span, or the width of a gap. */
+type Piece = Span | number;
+
+const GAP = /( {6,})/;
+
 interface FrameProps {
   readonly lines: readonly Line[];
   readonly hasColor: boolean;
@@ -33,14 +38,17 @@ export function Frame({ lines, hasColor, onKeys, onUnmount }: FrameProps): React
   useInput((input, key) => onKeys(keysOf(input, key)));
   useLayoutEffect(() => onUnmount, [onUnmount]);
   // Side by side rather than nested: Ink measures plain ASCII quickly, but not a whole row with one arrow in it.
-  const paint = ({ text, style }: Span, column: number): ReactElement => (
-    <Text key={column} {...STYLES[style]} {...(!hasColor && { color: undefined })} wrap="truncate">
-      {text}
-    </Text>
-  );
+  const paint = (piece: Piece, column: number): ReactElement =>
+    typeof piece === "number" ? (
+      <Box key={column} width={piece} flexShrink={0} />
+    ) : (
+      <Text key={column} {...STYLES[piece.style]} {...(!hasColor && { color: undefined })} wrap="truncate">
+        {piece.text}
+      </Text>
+    );
   const row = (line: Line, index: number): ReactElement => (
     <Box key={index} height={1}>
-      {merged(line).map(paint)}
+      {merged(line).flatMap(splitAtGaps).map(paint)}
     </Box>
   );
   return <Box flexDirection="column">{lines.map(row)}</Box>;
@@ -57,4 +65,13 @@ function merged(line: Line): Span[] {
   }
   const last = spans.pop();
   return last ? [...spans, last.style === "bar" ? last : { ...last, text: last.text.trimEnd() }] : [];
+}
+
+/** Ink takes text apart cell by cell, but an empty box costs it the same at any width. A bar's spaces are visible. */
+function splitAtGaps({ text, style }: Span): Piece[] {
+  if (style === "bar") return [{ text, style }];
+  return text.split(GAP).flatMap((part, index): Piece[] => {
+    if (index % 2 === 1) return [part.length];
+    return part === "" ? [] : [{ text: part, style }];
+  });
 }
