@@ -6,7 +6,7 @@ import { COMMAND, median, type Run, runNode } from "./measure.js";
 import { against, line } from "./output.js";
 import { writeSignalling } from "./workloads.js";
 
-/** About 20 s with one job. */
+/** Enough for 20 s or more with one job. */
 const FILES = 30;
 const CALLS_PER_FILE = 1000;
 const TARGET = 1.5;
