@@ -2,15 +2,16 @@
  * Puts scenes on the terminal's alternate screen, and gives the terminal back.
  *
  * Left to itself, Ink clears the terminal and its scrollback for every frame that fills the screen, and draws nothing
- * where `CI` is set. Its time also grows with every cell that it is given. So it is given only the lines that are new,
- * hands them back painted (which is what its `debug` mode does), and we put each in its place.
+ * where `CI` is set. Its time also grows with every cell that it is given. So it is given only the styled text that
+ * is new, hands it back painted (which is what its `debug` mode does), and we put each piece in its place.
  */
 
 import { Writable } from "node:stream";
+import { stripVTControlCharacters } from "node:util";
 import { type Instance, render } from "ink";
 import type { ReactElement } from "react";
 import { Frame } from "./frame.js";
-import type { Line, Size } from "./line.js";
+import { type Line, merged, type Size, type Span } from "./line.js";
 import type { Scene } from "./session.js";
 
 export interface Terminal {
@@ -22,13 +23,19 @@ export interface Terminal {
 const ENTER = "\x1b[?1049h\x1b[?25l\x1b[?7l";
 const LEAVE = "\x1b[0m\x1b[?7h\x1b[?25h\x1b[?1049l";
 
+const SPANS_KEPT = 5000;
+
+function keyOf({ style, text }: Span): string {
+  return `${style} ${text}`;
+}
+
 export class Display {
   private readonly ink: Instance;
   private readonly quitting = new AbortController();
   /** What each row of the terminal shows. */
   private shown: readonly string[] = [];
-  /** The last frame's lines, from their JSON to how Ink painted them. */
-  private painted = new Map<string, string>();
+  /** How Ink painted each span, by `keyOf`. */
+  private readonly painted = new Map<string, string>();
   private inkOutput = "";
   private isOpen = true;
   /** Aborted once the user has quit. */
@@ -93,20 +100,29 @@ export class Display {
     return { width: this.terminal.stdout.columns || 80, height: this.terminal.stdout.rows || 24 };
   }
 
-  /** A line of the last frame is not painted again, even if it has scrolled to another row. */
   private paint(lines: readonly Line[]): string[] {
-    const keyed = lines.map((line) => [JSON.stringify(line), line] as const);
-    const fresh = new Map(keyed.filter(([key]) => !this.painted.has(key)));
-    this.ink.rerender(this.frame([...fresh.values()]));
+    const rows = lines.map(merged);
+    if (this.painted.size > SPANS_KEPT) this.painted.clear();
+    const unpainted = rows.flat().filter((span) => span.style !== "plain" && !this.painted.has(keyOf(span)));
+    const fresh = [...new Map(unpainted.map((span) => [keyOf(span), span])).values()];
+    this.ink.rerender(this.frame(fresh));
     const output = this.inkOutput.split("\n");
-    for (const [index, key] of [...fresh.keys()].entries()) this.painted.set(key, output[index] ?? "");
-    const rows = keyed.map(([key]) => [key, this.painted.get(key) ?? ""] as const);
-    this.painted = new Map(rows);
-    return rows.map(([, row]) => row);
+    for (const [index, span] of fresh.entries()) {
+      const text = output[index] ?? "";
+      // Ink drops the spaces that end a row, unless a style encloses them.
+      const dropped = span.text.slice(stripVTControlCharacters(text).length);
+      this.painted.set(keyOf(span), text + dropped);
+    }
+    return rows.map((row) =>
+      row
+        .map((span) => this.painted.get(keyOf(span)) ?? span.text)
+        .join("")
+        .trimEnd(),
+    );
   }
 
-  private frame(lines: readonly Line[]): ReactElement {
-    return <Frame lines={lines} hasColor={!process.env.NO_COLOR} onKeys={this.press} onUnmount={this.restore} />;
+  private frame(spans: readonly Span[]): ReactElement {
+    return <Frame spans={spans} hasColor={!process.env.NO_COLOR} onKeys={this.press} onUnmount={this.restore} />;
   }
 
   private readonly press = (keys: readonly string[]): void =>

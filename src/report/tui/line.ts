@@ -121,3 +121,16 @@ export function abridge(lines: readonly Line[], height: number, width: number): 
 export function rule(width: number): Line {
   return [span("─".repeat(Math.max(0, width)), "dim")];
 }
+
+/** As few spans and cells as will do. */
+export function merged(line: Line): Span[] {
+  const spans: Span[] = [];
+  for (const next of line) {
+    const last = spans.at(-1);
+    const joins = last && last.style === next.style;
+    if (joins) spans[spans.length - 1] = { ...last, text: last.text + next.text };
+    else if (next.text !== "") spans.push(next);
+  }
+  const last = spans.pop();
+  return last ? [...spans, last.style === "bar" ? last : { ...last, text: last.text.trimEnd() }] : [];
+}
