@@ -60,7 +60,8 @@ function finalStatusOf(messages: readonly Message[]): number | undefined {
   const requestOf = (message: Message): string =>
     `${methodOf(message)} ${message.sip.method ? message.sender : otherSide(message.sender)}`;
   const [first] = messages;
-  const last = first && messages.findLast((message) => requestOf(message) === requestOf(first));
+  const opening = first && requestOf(first);
+  const last = messages.findLast((message) => requestOf(message) === opening);
   return last && last.sip.status >= 200 ? last.sip.status : undefined;
 }
 

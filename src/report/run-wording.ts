@@ -40,15 +40,14 @@ export function verdictReason({ verdict, problems, baseline }: StreamedReport, o
 
 export function runFigures(report: StreamedReport, overview: Overview): Fact[] {
   const { summary, shard } = report;
-  const figures: Fact[] = [
+  return known([
     ["shard", shard ? `${shard.index} of ${shard.count}` : ""],
     ["inputs", describeInputs(report)],
     ...callFigures(summary),
     ["causes", counted(summary.causes.map(({ code, calls }) => [code, calls]))],
     ["findings", counted(commonestFirst(overview.findings))],
     ...baselineFacts(report).map(([name, value]): Fact => [name.toLowerCase(), value]),
-  ];
-  return figures.filter(([, value]) => value !== "");
+  ]);
 }
 
 function describeInputs({ inputs, passedOver }: StreamedReport): string {

@@ -75,11 +75,13 @@ export const newBranch = andThen(magicCookie, cite("TS 34.229-1 Annex A, derived
 /** The Via of most requests. */
 export const requestVia = via(viaProtocol, viaHost, viaServerPort, newBranch);
 
+const SENT_BY_RULES = flatten([viaHost, viaServerPort]);
+
 type InviteOf = (context: Context) => Message | undefined;
 
 function isWrongSentBy(via: Via, { line }: Located, context: Context): boolean {
   const top = { via, line };
-  return flatten([viaHost, viaServerPort]).some(
+  return SENT_BY_RULES.some(
     ({ premise, check }) => (premise?.(context, top) ?? check(top, context)).verdict === "fail",
   );
 }
